@@ -120,3 +120,9 @@ def test_changing_the_data_does_not_change_the_exercise():
 def test_a_misspelt_name_is_refused_with_the_nearest():
     with pytest.raises(gh.GLMError, match="Did you mean 'one-way-table'"):
         gh.exercise("one-way-tabel")
+
+
+def test_an_exercise_is_a_box_that_opens_with_its_heading():
+    box, heading, *_, end = gh.exercise("one-way-table")._repr_markdown_().split("\n\n")
+    assert box.startswith('<div class="gh-box gh-exercise"') and end == "</div>"
+    assert heading == "**Exercise 1.2: Finish the table**"

@@ -19,5 +19,8 @@ def all_exercises() -> dict[str, Exercise]:
 
 def exercise(name: str) -> Exercise:
     """Return an exercise, which shows its question and has `.data`, `.check()` and `.hint()`."""
+    for found in all_exercises().values():
+        if isinstance(name, str) and found.number == name:
+            return found
     check_choice("exercise", name, list(all_exercises()))
     return all_exercises()[name]

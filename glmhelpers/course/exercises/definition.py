@@ -14,6 +14,10 @@ from glmhelpers.course.exercises.samples import Sample
 from glmhelpers.errors import GLMError
 
 MOST_DRAWS = 200
+BOX = (
+    '<div class="gh-box gh-exercise" style="border-left:4px solid #009E73; '
+    'background:rgba(0,158,115,0.08); padding:0.6em 1em">'
+)
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,8 @@ class Exercise:
         return f"Exercise {self.number}: {self.title}\n\n{self._task.text}"
 
     def _repr_markdown_(self) -> str:
-        return f"**Exercise {self.number}: {self.title}**\n\n{self._task.text}"
+        heading = f"**Exercise {self.number}: {self.title}**"
+        return f"{BOX}\n\n{heading}\n\n{self._task.text}\n\n</div>"
 
 
 def original_task(exercise: Exercise) -> Task:

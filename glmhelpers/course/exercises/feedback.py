@@ -32,7 +32,9 @@ class Feedback:
 
     def _repr_html_(self) -> str:
         heading, colour = HEADINGS[self.status]
+        # A see-through tint (the 14 is its opacity) suits a light page and a dark one.
+        style = f"border-left:4px solid {colour}; background:{colour}14; padding:0.6em 1em"
         return (
-            f'<div style="border-left:4px solid {colour}; padding:0.3em 0.8em">'
+            f'<div class="gh-feedback gh-{self.status}" style="{style}">'
             f"<strong>{heading}</strong> {html_text(self.message)}</div>"
         )
