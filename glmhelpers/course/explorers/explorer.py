@@ -26,6 +26,11 @@ class Slider:
     default: float
     step: float = 1
 
+    @property
+    def options(self) -> tuple[float, ...]:
+        steps = round((self.high - self.low) / self.step)
+        return tuple(round(self.low + i * self.step, 10) for i in range(steps + 1))
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -38,16 +43,34 @@ class Choice:
 class Switch:
     label: str
     default: bool = False
+    options = (False, True)
 
 
 @dataclass(frozen=True)
 class Explorer:
-    """`draw` takes a Figure and, by keyword, the value of each of the `controls`."""
+    """A figure and its controls.
+
+    Attributes
+    ----------
+    title : what moves against what. A saved output is known by it, so it must not change
+    draw : takes a Figure and, by keyword, the value of each of the `controls`
+    main : the key of the control that still moves on the site and in the decks; else the first
+    """
 
     title: str
     draw: Callable[..., None]
     controls: dict[str, Slider | Choice | Switch]
     size: tuple[float, float] = (8.4, 3.8)
+    main: str = ""
+
+    @property
+    def caption(self) -> str:
+        """The text of its output in a notebook."""
+        return f"Explorer: {self.title}"
+
+    @property
+    def main_control(self) -> str:
+        return self.main or next(iter(self.controls))
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -77,7 +100,7 @@ class Explorer:
 
         # One output holds all three forms, and each front end takes the richest that it can show.
         picture = self.png()
-        forms: dict[str, Any] = {"text/plain": f"Explorer: {self.title}", "image/png": picture}
+        forms: dict[str, Any] = {"text/plain": self.caption, "image/png": picture}
         if find_spec("ipywidgets"):
             model = self.widget(picture).model_id
             forms[WIDGET_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": model}
