@@ -56,6 +56,7 @@ class Exercise:
     ----------
     name, title : how code finds it, and its heading
     chapter, number : where it stands in the course, such as 1 and "1.3"
+    on_paper : whether it can be done without a computer, and so goes on printed sheets
     """
 
     def __init__(
@@ -67,9 +68,11 @@ class Exercise:
         pose: Callable[[pd.DataFrame], Task],
         sample: Sample | None,
         hints: Sequence[str],
+        on_paper: bool = False,
     ) -> None:
         self.name, self.title, self.chapter = name, title, chapter
         self.number = f"{chapter}.{position}"
+        self.on_paper = on_paper
         self._pose, self._sample, self._hints, self._hints_given = pose, sample, hints, 0
 
     @property
@@ -135,13 +138,23 @@ class Chapter:
         self.exercises: list[Exercise] = []
 
     def exercise(
-        self, name: str, title: str, *, sample: Sample | None = None, hints: Sequence[str]
+        self,
+        name: str,
+        title: str,
+        *,
+        sample: Sample | None = None,
+        hints: Sequence[str],
+        on_paper: bool = False,
     ) -> Callable[[Callable[[pd.DataFrame], Task]], Exercise]:
-        """Decorate a function that poses the task for given data. Hints are plain text."""
+        """Decorate a function that poses the task for given data. Hints are plain text.
+
+        Say `on_paper=True` if a calculator and tables of t and F are enough for it.
+        """
 
         def add(pose: Callable[[pd.DataFrame], Task]) -> Exercise:
             position = len(self.exercises) + 1
-            self.exercises.append(Exercise(name, title, self.number, position, pose, sample, hints))
-            return self.exercises[-1]
+            exercise = Exercise(name, title, self.number, position, pose, sample, hints, on_paper)
+            self.exercises.append(exercise)
+            return exercise
 
         return add

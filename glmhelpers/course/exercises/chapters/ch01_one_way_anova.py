@@ -19,6 +19,7 @@ fewer_animals = from_model("vitamin", "gain ~ diet", lambda data: data.drop([1, 
     "one-way-pooled-variance",
     "Pool the variances",
     sample=fewer_animals,
+    on_paper=True,
     hints=[
         'Start from data.groupby("diet")["gain"].agg(["count", "var"]).',
         "The groups differ in size. Weight each variance by its own degrees of freedom.",
@@ -64,6 +65,7 @@ def _draw_trial(rng: np.random.Generator) -> pd.DataFrame:
     "one-way-table",
     "Finish the table",
     sample=invented(_draw_trial),
+    on_paper=True,
     hints=[
         "With k groups and n plots, the degrees of freedom are k − 1 and n − k.",
         "The sums of squares add up to the total, and F is a ratio of mean squares.",
@@ -111,6 +113,7 @@ def finish_the_table(data: pd.DataFrame) -> Task:
     "one-way-reading-p",
     "Say what the p-value means",
     sample=from_model("maths", "mark ~ classroom", lambda data: data[["classroom", "mark"]]),
+    on_paper=True,
     hints=[
         "A p-value is calculated by assuming that something is true. What?",
         "Can an F test tell you which groups differ, by how much, or why?",
@@ -149,6 +152,7 @@ def reading_p(data: pd.DataFrame) -> Task:
     "one-way-interval",
     "An interval for one mean",
     sample=from_model("carbon", "removal ~ method"),
+    on_paper=True,
     hints=[
         "The margin is t* × s / √nᵢ, with s pooled over all three methods.",
         "t* has the degrees of freedom of s: stats.t.ppf(0.975, n - k).",
@@ -188,6 +192,7 @@ def interval_for_a_mean(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "one-way-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "What did the farmer assign a fertiliser to: a plant, or a field?",
         "Suppose that the fertilisers did nothing, but one field had better soil. What would F do?",

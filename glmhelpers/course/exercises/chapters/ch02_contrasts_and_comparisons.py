@@ -17,6 +17,7 @@ chapter = Chapter(2)
 @chapter.exercise(
     "contrast-weights",
     "Turn a question into weights",
+    on_paper=True,
     hints=[
         "Write the average of A's true means, and subtract the average of B's.",
         "A group that the question does not mention gets a weight of 0.",
@@ -62,6 +63,7 @@ def _draw_batteries(rng: np.random.Generator) -> pd.DataFrame:
     "contrast-from-summary",
     "A contrast from a printed table",
     sample=invented(_draw_batteries),
+    on_paper=True,
     hints=[
         "The weights are 1/2 for each dear brand and −1/3 for each cheap one.",
         "Divide each squared weight by its own group's n. Add, multiply by s², take the root.",
@@ -162,6 +164,7 @@ def _draw_p_values(rng: np.random.Generator) -> pd.DataFrame:
     "contrast-holm",
     "Holm by hand",
     sample=invented(_draw_p_values),
+    on_paper=True,
     hints=[
         "Sort the p-values. Multiply the smallest by 4, the next by 3, and so on.",
         "No adjusted value may be below the one before it. Then go back to the order A, B, C, D.",
@@ -243,6 +246,7 @@ def _draw_varieties(rng: np.random.Generator) -> pd.DataFrame:
     "contrast-letters",
     "Read the letters",
     sample=invented(_draw_varieties),
+    on_paper=True,
     hints=[
         "Two varieties differ significantly only if they have no letter at all in common.",
         "Take each variety in turn, and count those to its right that share none of its letters.",
@@ -279,6 +283,7 @@ def read_the_letters(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "contrast-protected-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "How often would this F test be significant if the eight weedkillers were identical?",
         "Once F is significant, what protects the 28 comparisons among the weedkillers?",

@@ -56,6 +56,7 @@ def numbered_levels(data: pd.DataFrame) -> Task:
     "coding-change-reference",
     "Change the reference",
     sample=from_model("vitamin", "gain ~ diet", lambda data: data[["diet", "gain"]]),
+    on_paper=True,
     hints=[
         "First turn the coefficients back into the four group averages.",
         "The new intercept is diet 4's average. Subtract it from each of the other three.",
@@ -99,6 +100,7 @@ def change_the_reference(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "coding-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "Write down the hypothesis that each of the two p-values tests.",
         "Three levels make three pairs. Which pair has no row, and how far apart is it?",
@@ -139,6 +141,7 @@ def find_the_flaw(data: pd.DataFrame) -> Task:
     "coding-missing-level",
     "The level with no row",
     sample=from_model("tradein", "value ~ age", lambda data: data[["age", "value"]]),
+    on_paper=True,
     hints=[
         "Under sum coding the three effects add to zero.",
         "A level's mean is the intercept plus its effect.",
@@ -170,6 +173,7 @@ def missing_level(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "coding-staircase",
     "Decode a coding",
+    on_paper=True,
     hints=[
         "Put a column of ones in front of the three columns, to make a 4 by 4 matrix M.",
         "Invert M with np.linalg.inv. The intercept has the first row, so β₂ has the third.",
@@ -214,6 +218,7 @@ def decode_a_coding(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "coding-same-fit",
     "Prove that the fit cannot change",
+    on_paper=True,
     hints=[
         "Substitute XA for X in the formula for H. Remember that (XA)ᵀ = AᵀXᵀ.",
         "For square invertible matrices, the inverse of PQR is R⁻¹Q⁻¹P⁻¹.",
@@ -285,6 +290,7 @@ def _draw_ovens(rng: np.random.Generator) -> pd.DataFrame:
     "coding-translate",
     "Translate a hypothesis",
     sample=invented(_draw_ovens),
+    on_paper=True,
     hints=[
         "Write the two means in coefficients. The last level's row of the coding is all −1.",
         "Or write the weights w on the means, and multiply: c = w @ M.",

@@ -97,6 +97,7 @@ def adjusted_difference(data: pd.DataFrame) -> Task:
     "ancova-two-models",
     "Name the smaller model",
     sample=from_model("vitamin", "gain ~ calories + diet"),
+    on_paper=True,
     hints=[
         "Draw the picture that the null hypothesis describes. How many lines does it have?",
         "The smaller model loses the term under test, and keeps everything else.",
@@ -139,6 +140,7 @@ def _draw_course(rng: np.random.Generator) -> pd.DataFrame:
     "ancova-degrees-of-freedom",
     "Fill in the degrees of freedom",
     sample=invented(_draw_course, seed=2),
+    on_paper=True,
     hints=[
         "A term's df is the number of columns that it adds to the design matrix.",
         "The total has n − 1, and the residuals have whatever the two terms leave of that.",
@@ -183,6 +185,7 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
     "ancova-adjusted-f",
     "The right F from the wrong table",
     sample=invented(_draw_course, seed=53),
+    on_paper=True,
     hints=[
         "The method row of this table is not adjusted for the earlier score. Which two models "
         "should be compared?",
@@ -223,6 +226,7 @@ def adjusted_f(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "ancova-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "When was the covariate measured? Could the treatment have changed it?",
         "Suppose that the fertiliser works by growing more leaves. What is left to find among "
@@ -261,6 +265,7 @@ def find_the_flaw(data: pd.DataFrame) -> Task:
     "ancova-separate-slopes",
     "Read two lines from four coefficients",
     sample=from_model("mtcars", "mpg ~ am * wt", lambda data: data[["am", "wt", "mpg"]]),
+    on_paper=True,
     hints=[
         "Write out the line for automatic cars, where the indicator is 0, and then for manual "
         "cars, where it is 1.",

@@ -15,6 +15,7 @@ chapter = Chapter(5)
     "two-way-fitted-mean",
     "A cell from its margins",
     sample=from_model("tomato", "taste ~ type + ripe"),
+    on_paper=True,
     hints=[
         "The fitted value is the row average plus the column average minus the overall average.",
         "Its variance is σ² times (a + b − 1)/n.",
@@ -52,6 +53,7 @@ def fitted_mean(data: pd.DataFrame) -> Task:
     "two-way-coefficients",
     "Read the coefficients",
     sample=from_model("engine", "gas ~ volume + time"),
+    on_paper=True,
     hints=[
         "A cell's fitted mean is the intercept plus one coefficient for each factor.",
         "Both volume coefficients are measured from low. What happens to low when you subtract?",
@@ -100,6 +102,7 @@ def _bill_depths(data: pd.DataFrame) -> pd.DataFrame:
     "two-way-last-level",
     "The missing level",
     sample=from_model("penguins", "bill_depth ~ sex + species", _bill_depths),
+    on_paper=True,
     hints=[
         "Under sum coding, each factor's effects add to zero.",
         "Neither male nor Gentoo has a coefficient. Recover both, then add them to the intercept.",
@@ -144,6 +147,7 @@ def last_level(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "two-way-row-proof",
     "Two ways to say that rows do not matter",
+    on_paper=True,
     hints=[
         "Average the model over j, with i fixed. Which sums do the constraints remove?",
         "If all the row effects equal one number and they add to zero, what is that number?",
@@ -182,6 +186,7 @@ def row_proof(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "two-way-design",
     "Describe the design",
+    on_paper=True,
     hints=[
         "What was it that could have been given any treatment, whatever the others were given?",
         "A treatment is one level of every factor together.",
@@ -285,6 +290,7 @@ def _draw_tasting(rng: np.random.Generator) -> pd.DataFrame:
     "two-way-flaw",
     "Mend the analysis",
     sample=invented(_draw_tasting),
+    on_paper=True,
     hints=[
         'Look at gh.plot.groups("score ~ judge", data). Where did those differences go?',
         "There is one score in each cell. How many error df would each candidate model leave?",

@@ -50,6 +50,7 @@ def count_what_counts(data: pd.DataFrame) -> Task:
     "testability-estimable",
     "Make it estimable",
     sample=from_model("tradein", "value ~ age", lambda data: data[["age", "value"]]),
+    on_paper=True,
     hints=[
         "Add 1 to μ and take 1 from every τ. The function must not change.",
         "Write the function as a weighted sum of the means μ + τᵢ, then put in the averages.",
@@ -89,6 +90,7 @@ def make_it_estimable(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "testability-matrix",
     "From words to a matrix",
+    on_paper=True,
     hints=[
         "Write each equality in terms of the means μ + τᵢ, and move everything to the left.",
         "There are two separate claims, so C has two rows. In both, μ cancels.",
@@ -165,6 +167,7 @@ def from_c_to_f(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "testability-middle-matrix",
     "Prove that the inverse exists",
+    on_paper=True,
     hints=[
         "For any vector u, uᵀAᵀAu is the squared length of Au. When can that be zero?",
         "Suppose that Au = 0. Multiply by Xᵀ, and remember that XᵀA = Cᵀ.",
@@ -213,6 +216,7 @@ def _draw_tennis(rng: np.random.Generator) -> pd.DataFrame:
     "testability-summary",
     "A test from a published table",
     sample=Sample(lambda: load("tennis"), _draw_tennis),
+    on_paper=True,
     hints=[
         "The weights on the five means are 0, 1, 0, −1/2, −1/2.",
         "With the diagonal G, cᵀGc is the sum of wᵢ²/nᵢ, and cᵀb is the weighted sum of averages.",
@@ -244,6 +248,7 @@ def published_table(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "testability-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "Draw the 4 by 4 table of varieties and farms, and mark the filled cells.",
         "Add 10 to the effects of V3 and V4, and take 10 from those of farms 3 and 4. What moves?",

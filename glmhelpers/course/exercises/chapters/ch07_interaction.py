@@ -22,6 +22,7 @@ def _draw_known_cells(rng: np.random.Generator) -> pd.DataFrame:
     "interaction-fill-table",
     "Five means fix nine",
     sample=invented(_draw_known_cells),
+    on_paper=True,
     hints=[
         "The step from row 1 to row 2 is the same in every column. Which column shows it?",
         "Find the step from row 2 to row 3 in the same way, then walk down column 1.",
@@ -59,6 +60,7 @@ def fill_the_table(data: pd.DataFrame) -> Task:
     "interaction-coefficients",
     "Coefficients, cell by cell",
     sample=from_model("tradein", "value ~ age * gender"),
+    on_paper=True,
     hints=[
         'Start from data.pivot_table("value", "age", "gender"). The reference cell is top left.',
         "One is male minus female among the young. The other is how much larger that difference "
@@ -93,6 +95,7 @@ def cell_by_cell(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "interaction-proof",
     "Why sum coding tests the right thing",
+    on_paper=True,
     hints=[
         "Average the four terms one at a time. The first does not depend on i′ or j′.",
         "The second term runs along row i as j′ changes. What is its average called?",
@@ -128,6 +131,7 @@ def sum_coding_proof(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "interaction-matrix",
     "Write the hypothesis",
+    on_paper=True,
     hints=[
         "You need (a − 1)(b − 1) rows, each a difference of differences.",
         "The rectangle made by columns 1 and 2 gives the row [1, -1, 0, -1, 1, 0].",

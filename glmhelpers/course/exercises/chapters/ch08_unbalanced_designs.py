@@ -38,6 +38,7 @@ def _counts_table(counts: pd.DataFrame) -> str:
     "unbalanced-extra-sums",
     "Sums of squares from five fits",
     sample=invented(_draw_clinic),
+    on_paper=True,
     hints=[
         "Each sum of squares is the SSE of a model without the term, minus the SSE of the same "
         "model with it.",
@@ -77,6 +78,7 @@ def extra_sums(data: pd.DataFrame) -> Task:
     "unbalanced-type-one-weights",
     "Write down what type I tests",
     sample=invented(_draw_clinic, seed=2),
+    on_paper=True,
     hints=[
         "The first row of a sequential table compares the raw average of all patients on the new "
         "drug with that of all patients on the old.",
@@ -113,6 +115,7 @@ def type_one_weights(data: pd.DataFrame) -> Task:
     "unbalanced-type-two-model",
     "Name the smaller model",
     sample=from_model("mtcars", "mpg ~ am * cyl + wt", lambda d: d[["am", "cyl", "wt", "mpg"]]),
+    on_paper=True,
     hints=[
         "List the four terms of the model. Which of them contain am?",
         "Type II adjusts a term for every other term that does not contain it.",
@@ -197,6 +200,7 @@ def three_differences(data: pd.DataFrame) -> Task:
     "unbalanced-miscoded",
     "Find the flaw",
     sample=invented(_draw_clinic, seed=4),
+    on_paper=True,
     hints=[
         "Dropping one column tests that its coefficient is zero. What does that coefficient mean?",
         'Look at gh.lm("score ~ drug * severity", data).explain().',
@@ -235,6 +239,7 @@ def miscoded(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "unbalanced-which-table",
     "Choose the table",
+    on_paper=True,
     hints=[
         "Write the factory's question as a contrast of cell means. What weight has each shift?",
         "Do the counts say anything about the factory, or only about when the tester was there?",
@@ -278,6 +283,7 @@ def _draw_patchy_trial(rng: np.random.Generator) -> pd.DataFrame:
     "unbalanced-empty-cells",
     "Count what is left",
     sample=invented(_draw_patchy_trial),
+    on_paper=True,
     hints=[
         "The model with interaction fits one mean for each cell that has data. That is its rank.",
         "The additive model has rank a + b − 1. The interaction's df is the difference in ranks.",

@@ -38,6 +38,7 @@ def _draw_seedlings(rng: np.random.Generator) -> pd.DataFrame:
     "three-way-contrast",
     "A difference of differences of differences",
     sample=invented(_draw_seedlings),
+    on_paper=True,
     hints=[
         'Start from data.groupby(["light", "water", "feed"], observed=True)["height"].mean().',
         "Take fed minus unfed four times, then wet minus dry twice, then bright minus dim once.",
@@ -79,6 +80,7 @@ def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
     "three-way-df",
     "Share out the degrees of freedom",
     sample=Sample(lambda: load("shrimp")[SHRIMP_FACTORS], _draw_tanks),
+    on_paper=True,
     hints=[
         "A main effect has one df fewer than its levels. An interaction multiplies those df.",
         "The model fits one mean to each cell, and the residuals have what is left of n.",
@@ -117,6 +119,7 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
     "three-way-formula",
     "From words to a formula",
     sample=from_model("shrimp", "gain ~ temperature * density * salinity"),
+    on_paper=True,
     hints=[
         '"The effect of A depends on B" is the term A:B.',
         "Which terms would let the effect of density change with salinity? There are two.",
@@ -296,6 +299,7 @@ def sample_size(data: pd.DataFrame) -> Task:
     "power-observed",
     "Answer the referee",
     sample=from_model("vitamin", "gain ~ 1", lambda data: data[["diet", "gain"]]),
+    on_paper=True,
     hints=[
         "What do you need to know in order to compute observed power?",
         "Could a study with these df and this p-value have had any other observed power?",

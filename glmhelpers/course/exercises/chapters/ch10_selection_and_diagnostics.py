@@ -17,6 +17,7 @@ chapter = Chapter(10)
     "diagnostics-read-summary",
     "Read between the lines of a summary",
     sample=from_model("engine", "gas ~ volume * time"),
+    on_paper=True,
     hints=[
         "The residual df are n − r, and s² is SSE over those df.",
         "F is R²/(r − 1) divided by (1 − R²)/(n − r).",
@@ -101,6 +102,7 @@ def _without(term: object = None) -> str:
     "selection-next-step",
     "Take one step backwards",
     sample=from_model("mtcars", "mpg ~ wt + hp", lambda data: data[["mpg", *CAR_TERMS]]),
+    on_paper=True,
     hints=[
         "Work out n log(SSE/n) + 2r for each row. Dropping a term lowers r by the term's df.",
         "The smallest AIC wins, and it need not belong to the smallest SSE.",
@@ -142,6 +144,7 @@ def next_step(data: pd.DataFrame) -> Task:
 @chapter.exercise(
     "selection-flaw",
     "Find the flaw",
+    on_paper=True,
     hints=[
         "How small would you expect the smallest of 40 p-values to be, if nothing mattered?",
         "Which of these steps uses data that had no say in choosing the model?",
@@ -224,6 +227,7 @@ def find_the_fault(data: pd.DataFrame) -> Task:
     "diagnostics-cooks",
     "From a residual to Cook's distance",
     sample=from_model("maths", "mark ~ classroom + iq"),
+    on_paper=True,
     hints=[
         "The standardised residual is e divided by s√(1 − h).",
         "Cook's distance is its square, times h/(1 − h), divided by the rank.",
