@@ -20,7 +20,7 @@ from statsmodels.stats.multicomp import pairwise_tukeyhsd
 
 import glmhelpers as gh
 from glmhelpers.design.formula import _parse
-from glmhelpers.inference.largest_t import _range_ratio
+from glmhelpers.inference.means.largest_t import _range_ratio
 
 rng = np.random.default_rng(1)
 

@@ -7,9 +7,9 @@
 """
 
 from importlib import import_module
-from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
-from glmhelpers.course.exercises import exercise
+from glmhelpers.display.results import Result
 from glmhelpers.errors import FormulaError, GLMError, NotEstimableError
 from glmhelpers.model import Fit, lm, lm_from_summary
 from glmhelpers.procedures import compare, power, simulate, step, subsets, welch
@@ -17,8 +17,10 @@ from glmhelpers.reading.datasets import datasets, load
 from glmhelpers.reading.doubts import ReadingWarning
 from glmhelpers.reading.table import read_table
 from glmhelpers.reading.wide import to_long
-from glmhelpers.results import Result
 from glmhelpers.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from glmhelpers.course.exercises import exercise
 
 __all__ = [
     "Fit",
@@ -42,11 +44,13 @@ __all__ = [
     "welch",
 ]
 
-# These need matplotlib or Jupyter, so they load on first use.
+# These need matplotlib, Jupyter or the course, so they load on first use.
 _ON_FIRST_USE = {"plot": "glmhelpers.plots", "explore": "glmhelpers.course.explorers"}
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
+    if name == "exercise":
+        return import_module("glmhelpers.course.exercises").exercise
     if name not in _ON_FIRST_USE:
         raise AttributeError(f"module 'glmhelpers' has no attribute {name!r}")
     return import_module(_ON_FIRST_USE[name])

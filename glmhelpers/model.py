@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from glmhelpers.checking import diagnostics
 from glmhelpers.design.cells import reduce_to_cells
 from glmhelpers.design.coding import Coding, choose_codings
 from glmhelpers.design.frame import Frame, model_frame
 from glmhelpers.design.hypotheses import linear_functions
 from glmhelpers.design.matrix import Design, check_size
 from glmhelpers.design.summaries import summary_frame
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
-from glmhelpers.inference import coefficients, diagnostics, functions, prediction, selection
+from glmhelpers.estimation.solver import Solution, solve
+from glmhelpers.inference import coefficients, functions, prediction
 from glmhelpers.inference.anova import Anova
 from glmhelpers.inference.estimability import Verdict
-from glmhelpers.inference.means import Means, Names
+from glmhelpers.inference.means.means import Means, Names
 from glmhelpers.inference.special_tests import nonadditivity
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution, solve
+from glmhelpers.planning import selection
 
 
 def lm(

@@ -7,12 +7,13 @@ import pandas as pd
 
 from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.frame import model_frame
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
-from glmhelpers.inference import nested, selection, special_tests
-from glmhelpers.inference import power as noncentral
-from glmhelpers.inference.simulation import Simulation
+from glmhelpers.inference import nested, special_tests
 from glmhelpers.model import Fit, fit_frame, lm, solution_of
-from glmhelpers.results import Result
+from glmhelpers.planning import power as noncentral
+from glmhelpers.planning import selection
+from glmhelpers.planning.simulation import Simulation
 
 
 def compare(*fits: Fit) -> Result:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import glmhelpers as gh
-from glmhelpers.inference.letters import assign_letters
+from glmhelpers.inference.means.letters import assign_letters
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,17 +8,20 @@ from pathlib import Path
 import glmhelpers as gh
 
 PACKAGE = Path(gh.__file__).parent
-LAYERS = "errors formatting exporting results design solver inference model procedures plots course"
+LAYERS = (
+    "version errors display reading design estimation explaining inference checking planning "
+    "model procedures plots course"
+)
 
 
-def test_importing_and_fitting_load_neither_matplotlib_nor_jupyter():
+def test_importing_and_fitting_load_nothing_heavy():
     code = (
         "import sys, glmhelpers as gh\n"
         "str(gh.lm('yield ~ fert', gh.load('corn')).means('fert').pairs())\n"
         "print(*sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    heavy = {"matplotlib", "IPython", "ipywidgets", "nbformat", "statsmodels"}
+    heavy = {"matplotlib", "IPython", "ipywidgets", "nbformat", "statsmodels", "glmhelpers.course"}
     assert not heavy & set(run.stdout.split())
     assert not run.stderr
 
@@ -35,7 +38,7 @@ def test_no_layer_imports_a_later_one():
     layers, backwards = LAYERS.split(), []
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        later = layers[layers.index(layer) + 1 :] if layer in layers else []
+        later = [] if layer.startswith("__") else layers[layers.index(layer) + 1 :]
         for name in imported_by(path):
             if any(f"{name}.".startswith(f"glmhelpers.{other}.") for other in later):
                 backwards.append((path.name, name))

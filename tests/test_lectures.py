@@ -13,9 +13,9 @@ import pytest
 from scipy import integrate, stats
 
 import glmhelpers as gh
-from glmhelpers.inference import largest_t
 from glmhelpers.inference.intervals import t_critical
-from glmhelpers.inference.power import f_power
+from glmhelpers.inference.means import largest_t
+from glmhelpers.planning.power import f_power
 
 pytestmark = pytest.mark.filterwarnings("error")
 

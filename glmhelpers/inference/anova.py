@@ -14,12 +14,12 @@ from glmhelpers.design.algebra import clean_product, express, ordered_qr, unit_c
 from glmhelpers.design.coding import choose_codings
 from glmhelpers.design.formula import Term, contains, term_label
 from glmhelpers.design.matrix import grid
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, listing
-from glmhelpers.inference.cell_means import cell_weights, legend, uncentred, without_noise, written
-from glmhelpers.inference.explanations import Explanation
+from glmhelpers.estimation.solver import Solution, solve
+from glmhelpers.explaining.cell_means import cell_weights, legend, uncentred, without_noise, written
+from glmhelpers.explaining.explanations import Explanation
 from glmhelpers.inference.hypothesis import Hypothesis, f_test, hypothesis_from
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution, solve
 
 TYPE_NAMES = {1: "I", 2: "II", 3: "III"}
 TYPE_NOTES = {

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.algebra import clean_product
+from glmhelpers.display.formatting import number, p_value
+from glmhelpers.display.results import Result
 from glmhelpers.errors import listing
-from glmhelpers.formatting import number, p_value
-from glmhelpers.inference.cell_means import cell_weights, legend, uncentred, without_noise, written
-from glmhelpers.inference.explanations import Explanation
+from glmhelpers.estimation.solver import Solution
+from glmhelpers.explaining.cell_means import cell_weights, legend, uncentred, without_noise, written
+from glmhelpers.explaining.explanations import Explanation
 from glmhelpers.inference.hypothesis import f_test
 from glmhelpers.inference.intervals import Estimates, percent
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 def null_vectors(solution: Solution) -> np.ndarray:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from glmhelpers.display.formatting import combination, number
+from glmhelpers.display.results import Result
 from glmhelpers.errors import NotEstimableError
-from glmhelpers.formatting import combination, number
-from glmhelpers.inference.cell_means import MOST_CELLS, cell_weights, legend, written
+from glmhelpers.estimation.solver import Solution
+from glmhelpers.explaining.cell_means import MOST_CELLS, cell_weights, legend, written
 from glmhelpers.inference.coefficients import coefficient_estimates, null_vectors
 from glmhelpers.inference.intervals import Estimates
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 def require_estimable(solution: Solution, functions: np.ndarray) -> np.ndarray:

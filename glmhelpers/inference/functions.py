@@ -7,15 +7,15 @@ import pandas as pd
 
 from glmhelpers.design.algebra import finite_numbers, unit_columns
 from glmhelpers.design.hypotheses import linear_functions
+from glmhelpers.display.formatting import combination, fraction, number, p_value
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, listing
-from glmhelpers.formatting import combination, fraction, number, p_value
-from glmhelpers.inference.cell_means import cell_weights, legend, written
+from glmhelpers.estimation.solver import Solution
+from glmhelpers.explaining.cell_means import cell_weights, legend, written
+from glmhelpers.explaining.explanations import Explanation
 from glmhelpers.inference.estimability import require_estimable
-from glmhelpers.inference.explanations import Explanation
 from glmhelpers.inference.hypothesis import f_test, hypothesis_from
 from glmhelpers.inference.intervals import Estimates, percent
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 def estimate(solution: Solution, c: Any, level: float) -> Result:

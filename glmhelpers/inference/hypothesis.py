@@ -14,7 +14,7 @@ from scipy import special
 
 from glmhelpers.design.algebra import ordered_qr, unit_columns
 from glmhelpers.errors import GLMError, listing
-from glmhelpers.solver import Solution
+from glmhelpers.estimation.solver import Solution
 
 
 @dataclass(frozen=True)

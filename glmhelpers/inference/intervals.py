@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from glmhelpers.errors import check_probability
-from glmhelpers.solver import Solution
+from glmhelpers.estimation.solver import Solution
 
 
 @dataclass(frozen=True)

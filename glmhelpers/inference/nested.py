@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 def compare(solutions: Sequence[Solution]) -> Result:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.frame import as_data
+from glmhelpers.display.results import Result
 from glmhelpers.errors import check_choice, count, listing
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.intervals import Estimates, percent, t_multiplier
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 INTERVALS = {"confidence": "for the mean response", "prediction": "for one new observation"}
 

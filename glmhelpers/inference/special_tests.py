@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.frame import Frame
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 def welch(frame: Frame) -> Result:

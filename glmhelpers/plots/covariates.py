@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 
 from glmhelpers.design.frame import Frame
 from glmhelpers.errors import GLMError, unknown
-from glmhelpers.inference.averaging import Averaging
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.intervals import Estimates
+from glmhelpers.inference.means.averaging import Averaging
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import dots, style
-from glmhelpers.solver import Solution
 
 POINTS_ON_A_CURVE = 60
 

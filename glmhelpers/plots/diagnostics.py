@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
+from glmhelpers.checking.diagnostics import influence
 from glmhelpers.design.cells import number_cells
 from glmhelpers.errors import GLMError, check_choice
-from glmhelpers.inference.diagnostics import influence
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.naming import name_points
 from glmhelpers.plots.styles import COLOURS, GREY, dots
-from glmhelpers.solver import Solution
 
 ROWS_NAMED = 3
 ROOM_FOR_NAMES = 0.35  # inches above and below the points, enough to stack the names

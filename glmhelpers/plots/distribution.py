@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import stats
 
+from glmhelpers.display.formatting import fixed, p_value
 from glmhelpers.errors import GLMError, check_probability
-from glmhelpers.formatting import fixed, p_value
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, INK
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
-from glmhelpers.inference.means import Means, Names
+from glmhelpers.inference.means.means import Means, Names
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, style
-from glmhelpers.results import Result
 
 MOST_DIFFERENCES = 120
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from glmhelpers.display.results import Result
 from glmhelpers.errors import check_choice
 from glmhelpers.reading.bundled import bundled_folder
-from glmhelpers.results import Result
 
 
 def _catalogue() -> dict[str, Any]:

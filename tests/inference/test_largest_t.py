@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import glmhelpers as gh
-from glmhelpers.inference import largest_t
+from glmhelpers.inference.means import largest_t
 
 pytestmark = pytest.mark.filterwarnings("error")
 

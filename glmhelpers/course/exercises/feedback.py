@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from glmhelpers.results import html_text
+from glmhelpers.display.results import html_text
 
 Status = Literal["right", "mistake", "wrong", "unreadable", "unanswered", "hint"]
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from glmhelpers import plots
 from glmhelpers.course.explorers.explorer import Explorer, Slider
 from glmhelpers.course.explorers.layout import p_is, panel
-from glmhelpers.formatting import fixed
+from glmhelpers.display.formatting import fixed
 from glmhelpers.model import lm
 from glmhelpers.plots.styles import GREY, INK, style
 

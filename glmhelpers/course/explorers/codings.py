@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from glmhelpers import plots
 from glmhelpers.course.explorers.explorer import Choice, Explorer
 from glmhelpers.course.explorers.layout import table
-from glmhelpers.formatting import fixed, fraction
+from glmhelpers.display.formatting import fixed, fraction
 from glmhelpers.model import lm
 from glmhelpers.reading.datasets import load
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from glmhelpers.formatting import p_value
+from glmhelpers.display.formatting import p_value
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import GREY, INK
 

@@ -12,7 +12,7 @@ from scipy import stats
 from glmhelpers.course.explorers.explorer import Choice, Explorer, Slider, Switch
 from glmhelpers.course.explorers.layout import panel
 from glmhelpers.errors import count
-from glmhelpers.inference.adjustments import ADJUSTMENTS, Family
+from glmhelpers.inference.means.adjustments import ADJUSTMENTS, Family
 from glmhelpers.plots.styles import FAINT, GREY, style
 
 METHODS = {

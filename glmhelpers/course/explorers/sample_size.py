@@ -7,7 +7,7 @@ from scipy import stats
 from glmhelpers import procedures
 from glmhelpers.course.explorers.explorer import Choice, Explorer, Slider
 from glmhelpers.course.explorers.layout import panel
-from glmhelpers.inference.power import f_power
+from glmhelpers.planning.power import f_power
 from glmhelpers.plots.styles import COLOURS, GREY, INK
 
 LARGEST_N = 60

@@ -17,8 +17,8 @@ from glmhelpers.course.homework.submissions import (
     read_submission,
     submitted_files,
 )
+from glmhelpers.display.exporting import save_new
 from glmhelpers.errors import GLMError
-from glmhelpers.exporting import save_new
 
 SHORTEST_ID_IN_A_NAME = 3  # or "homework 1.ipynb" would belong to the student with id 1
 

@@ -7,7 +7,7 @@ from glmhelpers.course.exercises.feedback import Feedback
 from glmhelpers.course.homework.key import Paper, Question
 from glmhelpers.course.homework.markup import addressed, printable, verbatim
 from glmhelpers.course.homework.stored_answers import Stored, restore
-from glmhelpers.exporting import csv_text, markdown_text
+from glmhelpers.display.exporting import csv_text, markdown_text
 
 HEADINGS = {
     "right": "Correct.",

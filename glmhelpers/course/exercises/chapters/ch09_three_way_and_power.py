@@ -10,8 +10,8 @@ from scipy import stats
 from glmhelpers.course.exercises.answers import Choice, Model, Number, Numbers
 from glmhelpers.course.exercises.definition import Chapter, Task
 from glmhelpers.course.exercises.samples import Sample, from_model, invented
-from glmhelpers.inference.power import f_power
 from glmhelpers.model import lm
+from glmhelpers.planning.power import f_power
 from glmhelpers.procedures import power
 from glmhelpers.reading.datasets import load
 

@@ -16,11 +16,11 @@ from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.cells import number_cells, reduce_to_cells
 from glmhelpers.design.formula import term_label
 from glmhelpers.design.matrix import Design
+from glmhelpers.display.formatting import number
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_probability
-from glmhelpers.formatting import number
+from glmhelpers.estimation.solver import Solution, solve
 from glmhelpers.inference.anova import TYPE_NOTES, term_tests
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution, solve
 
 LARGEST_N = 2**30
 

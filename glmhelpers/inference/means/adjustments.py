@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from glmhelpers.inference import largest_t
 from glmhelpers.inference.intervals import t_critical, two_sided_p
+from glmhelpers.inference.means import largest_t
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.cells import number_cells
 from glmhelpers.design.formula import term_label
 from glmhelpers.design.matrix import MOST_ENTRIES
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_probability
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.anova import term_tests
 from glmhelpers.inference.hypothesis import f_test
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 
 class Simulation(Result):

@@ -15,8 +15,8 @@ import pandas as pd
 from glmhelpers.design.expressions import evaluate
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.matrix import Design, check_size, grid
+from glmhelpers.display.formatting import number
 from glmhelpers.errors import GLMError, check_choice, listing, unknown
-from glmhelpers.formatting import number
 
 WEIGHTINGS = {
     "equal": "with equal weights",

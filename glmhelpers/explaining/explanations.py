@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from glmhelpers.results import Result
+from glmhelpers.display.results import Result
 
 
 class Explanation(Result):

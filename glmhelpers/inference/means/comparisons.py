@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from glmhelpers.design.algebra import clean_product, ordered_qr, unit_columns
-from glmhelpers.inference.adjustments import ADJUSTMENTS, Family
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import Hypothesis, f_test, hypothesis_from
 from glmhelpers.inference.intervals import Estimates
-from glmhelpers.solver import Solution
+from glmhelpers.inference.means.adjustments import ADJUSTMENTS, Family
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from glmhelpers import exporting
+from glmhelpers.display import exporting
+from glmhelpers.display.formatting import reported, rounded
 from glmhelpers.errors import GLMError, unknown
-from glmhelpers.formatting import reported, rounded
 
 MOST_ROWS_SHOWN = 200
 

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from glmhelpers.design.cells import number_cells
+from glmhelpers.display.results import Result
 from glmhelpers.errors import listing
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.intervals import two_sided_p
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 MOST_FOR_SHAPIRO = 5_000  # beyond this its p-value is not calibrated
 MOST_GROUPS_LISTED = 12

@@ -20,9 +20,9 @@ import pandas as pd
 from glmhelpers.design.algebra import clean_product, express, row_products
 from glmhelpers.design.cells import Product
 from glmhelpers.design.matrix import Design, grid
+from glmhelpers.display.formatting import combination
 from glmhelpers.errors import GLMError
-from glmhelpers.formatting import combination
-from glmhelpers.solver import Solution
+from glmhelpers.estimation.solver import Solution
 
 MOST_CELLS = 2_000
 

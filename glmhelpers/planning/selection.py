@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.formula import Term, contains, term_label
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, listing, unknown
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
 
 MOST_FREE_TERMS = 12
 AIC_NOTE = "AIC is n·log(SSE/n) + 2·rank; smaller is better, and only differences matter."

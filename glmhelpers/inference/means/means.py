@@ -10,17 +10,22 @@ import pandas as pd
 
 from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.factors import Factor
+from glmhelpers.display.formatting import number
+from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, check_probability, count, listing, unknown
-from glmhelpers.formatting import number
-from glmhelpers.inference import contrasts
-from glmhelpers.inference.adjustments import ADJUSTMENTS
-from glmhelpers.inference.averaging import Averaging
-from glmhelpers.inference.comparisons import Comparisons, all_equal, are_contrasts, compare_means
+from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
 from glmhelpers.inference.intervals import Estimates, percent
-from glmhelpers.inference.letters import assign_letters
-from glmhelpers.results import Result
-from glmhelpers.solver import Solution
+from glmhelpers.inference.means import contrasts
+from glmhelpers.inference.means.adjustments import ADJUSTMENTS
+from glmhelpers.inference.means.averaging import Averaging
+from glmhelpers.inference.means.comparisons import (
+    Comparisons,
+    all_equal,
+    are_contrasts,
+    compare_means,
+)
+from glmhelpers.inference.means.letters import assign_letters
 
 FOR_ANY_WEIGHTS = ["none", "bonferroni", "holm", "sidak", "scheffe"]
 FOR_PAIRS = [*FOR_ANY_WEIGHTS, "tukey", "protected"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from glmhelpers.formatting import combination, fraction
+from glmhelpers.display.formatting import combination, fraction
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ import pandas as pd
 from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.coding import degree_labels
 from glmhelpers.design.factors import names_levels
+from glmhelpers.display.formatting import combination
 from glmhelpers.errors import GLMError, listing
-from glmhelpers.formatting import combination
 
 Weights = tuple[list[str], np.ndarray]
 HIGHEST_TREND = 6

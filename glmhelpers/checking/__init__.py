@@ -1,0 +1,1 @@
+"""Whether a fit's assumptions hold, and what to do if they do not."""

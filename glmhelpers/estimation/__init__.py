@@ -1,0 +1,1 @@
+"""Estimators: from X and y to b, and how uncertain b is."""

@@ -1,0 +1,1 @@
+"""Estimated means, and comparisons among them."""

@@ -1,0 +1,1 @@
+"""Choosing among models, and planning an experiment: selection, power and simulation."""
