@@ -1,6 +1,6 @@
 """Pictures of data, means and fits.
 
-Every function takes `xlabel` and `ylabel`, which default to the variables' names, and `ax`, the
+Every plot takes `xlabel` and `ylabel`, which default to the variables' names, and `ax`, the
 matplotlib Axes to draw on. It returns the Axes, so that you can add to the picture.
 """
 
@@ -10,7 +10,9 @@ from glmhelpers.plots.distribution import f_density
 from glmhelpers.plots.estimates import differences, means, profiles
 from glmhelpers.plots.matrix import design_matrix
 from glmhelpers.plots.observations import groups
+from glmhelpers.plots.showing import show
 from glmhelpers.plots.styles import COLOURS, LINES, MARKERS, style
+from glmhelpers.plots.theming import theme
 
 __all__ = [
     "COLOURS",
@@ -25,5 +27,7 @@ __all__ = [
     "means",
     "profiles",
     "residuals",
+    "show",
     "style",
+    "theme",
 ]

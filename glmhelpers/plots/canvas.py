@@ -6,12 +6,13 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import seaborn as sns
 from matplotlib.axes import Axes
 
 from glmhelpers.errors import GLMError
 from glmhelpers.plots.styles import GREY, INK
+from glmhelpers.plots.theming import HEIGHT, WIDTH
 
-WIDTH, HEIGHT = 6.4, 3.8
 LETTERS_PER_INCH = 12
 MOST_TICKS = 40
 
@@ -22,9 +23,9 @@ def axes(ax: Axes | None, height: float = HEIGHT) -> Axes:
         ax = plt.subplots(figsize=(WIDTH, height), layout="tight")[1]
     if not isinstance(ax, Axes):
         raise GLMError(f"ax must be one matplotlib Axes, such as axes[0], not {type(ax).__name__}.")
-    ax.spines[["top", "right"]].set_visible(False)
+    sns.despine(ax=ax)
     ax.spines[["left", "bottom"]].set_color(GREY)
-    ax.tick_params(color=GREY, labelcolor=INK)
+    ax.tick_params(color=GREY, labelcolor=INK, labelsize=plt.rcParams["xtick.labelsize"])
     return ax
 
 

@@ -11,10 +11,12 @@ from glmhelpers.inference.means.averaging import Averaging
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import dots, style
+from glmhelpers.plots.theming import themed
 
 POINTS_ON_A_CURVE = 60
 
 
+@themed()
 def lines(
     fit: Fit,
     covariate: str,
@@ -51,6 +53,7 @@ def lines(
     return canvas.label_axes(ax, covariate, frame.formula.response.label, xlabel, ylabel)
 
 
+@themed()
 def added_variable(
     fit: Fit,
     covariate: str,

@@ -17,6 +17,7 @@ from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.naming import name_points
 from glmhelpers.plots.styles import COLOURS, GREY, dots
+from glmhelpers.plots.theming import themed
 
 ROWS_NAMED = 3
 ROOM_FOR_NAMES = 0.35  # inches above and below the points, enough to stack the names
@@ -34,6 +35,7 @@ class Panels(Figure):
         return {}
 
 
+@themed()
 def residuals(
     fit: Fit,
     which: str | None = None,

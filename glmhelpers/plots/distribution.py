@@ -11,8 +11,10 @@ from glmhelpers.display.formatting import fixed, p_value
 from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, INK
+from glmhelpers.plots.theming import themed
 
 
+@themed()
 def f_density(
     F: float,
     df: float,

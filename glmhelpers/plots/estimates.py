@@ -10,10 +10,12 @@ from glmhelpers.inference.means.means import Means, Names
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, style
+from glmhelpers.plots.theming import themed
 
 MOST_DIFFERENCES = 120
 
 
+@themed()
 def means(
     means: Means,
     *,
@@ -44,6 +46,7 @@ def means(
     )
 
 
+@themed()
 def profiles(
     fit: Fit,
     factor: str,
@@ -67,6 +70,7 @@ def profiles(
     )
 
 
+@themed()
 def differences(
     result: Result,
     *,

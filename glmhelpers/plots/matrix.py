@@ -7,11 +7,13 @@ from matplotlib.colors import LinearSegmentedColormap
 from glmhelpers.model import Fit, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import INK
+from glmhelpers.plots.theming import themed
 
 SHADES = LinearSegmentedColormap.from_list("signs", ["#EBA673", "#F7F7F7", "#7FB8D9"])
 MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16
 
 
+@themed()
 def design_matrix(
     fit: Fit, *, xlabel: str | None = None, ylabel: str | None = None, ax: Axes | None = None
 ) -> Axes:

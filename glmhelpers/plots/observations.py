@@ -11,8 +11,10 @@ from glmhelpers.design.frame import model_frame
 from glmhelpers.errors import GLMError
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import INK, dots
+from glmhelpers.plots.theming import themed
 
 
+@themed()
 def groups(
     formula: str,
     data: pd.DataFrame,

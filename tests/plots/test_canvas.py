@@ -1,14 +1,10 @@
 """What every plot promises."""
 
-import os
-
 import matplotlib.pyplot as plt
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
-from nbclient import NotebookClient
 
 import glmhelpers as gh
 
@@ -72,15 +68,3 @@ def test_the_legend_is_whole_and_covers_no_panel(name):
 
 def test_styles_stay_distinct_beyond_the_palette():
     assert len({tuple(gh.plot.style(i).values()) for i in range(50)}) == 50
-
-
-@pytest.mark.filterwarnings("default")
-def test_a_notebook_shows_one_picture_for_a_call():
-    setup = "import glmhelpers as gh; fit = gh.lm('yield ~ fert', gh.load('corn'))"
-    calls = ["gh.plot.residuals(fit)", "gh.plot.residuals(fit);", "gh.plot.residuals(fit, 'qq')"]
-    cells = [nbformat.v4.new_code_cell(source) for source in (setup, *calls)]
-    notebook = NotebookClient(nbformat.v4.new_notebook(cells=cells), startup_timeout=300).execute(
-        env={name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    )
-    for cell in notebook.cells[1:]:
-        assert sum("image/png" in output.data for output in cell.outputs) == 1

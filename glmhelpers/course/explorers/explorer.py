@@ -1,7 +1,6 @@
 """A figure tied to some controls, and how it is shown with or without a live notebook."""
 
 import io
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -9,6 +8,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
+
+from glmhelpers.plots.showing import in_notebook
+from glmhelpers.plots.theming import themed
 
 DPI = 100
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -76,21 +78,24 @@ class Explorer:
     def defaults(self) -> dict[str, Any]:
         return {name: control.default for name, control in self.controls.items()}
 
+    @themed()
     def figure(self, **values: Any) -> Figure:
         """The picture at these settings, made outside pyplot so that a notebook never shows it."""
-        figure = Figure(figsize=self.size)
+        figure = Figure(figsize=self.size, layout="none")
         self.draw(figure, **self.defaults | values)
         return figure
 
+    @themed()
     def png(self, **values: Any) -> bytes:
         stream = io.BytesIO()
         self.figure(**values).savefig(stream, format="png", dpi=DPI, facecolor="white")
         return stream.getvalue()
 
+    @themed()
     def show(self) -> None:
-        if not _in_notebook():
+        if not in_notebook():
             print(STILL)
-            figure = plt.figure(figsize=self.size)
+            figure = plt.figure(figsize=self.size, layout="none")
             self.draw(figure, **self.defaults)
             if figure.canvas.required_interactive_framework:
                 plt.show()
@@ -123,11 +128,6 @@ class Explorer:
         columns = "repeat(2, minmax(0, 1fr))"
         panel = ipywidgets.GridBox(list(inputs.values()), layout={"grid_template_columns": columns})
         return ipywidgets.VBox([panel, image], layout={"max_width": f"{self.size[0] * DPI:.0f}px"})
-
-
-def _in_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
 
 
 def _input(control: Slider | Choice | Switch) -> Any:

@@ -75,7 +75,7 @@ def test_outside_a_notebook_there_is_a_still_figure(capsys):
 def test_without_ipywidgets_there_is_a_still_picture(monkeypatch, capsys):
     shown = []
     monkeypatch.setitem(sys.modules, "ipywidgets", None)
-    monkeypatch.setattr(explorer, "_in_notebook", lambda: True)
+    monkeypatch.setattr(explorer, "in_notebook", lambda: True)
     monkeypatch.setattr("IPython.display.display", lambda forms, **options: shown.append(forms))
     gh.explore.power()
     assert [set(forms) for forms in shown] == [{"text/plain", "image/png"}]
