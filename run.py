@@ -1,11 +1,13 @@
 """Set the course up in .venv, then open it or test it.
 
-python run.py [JUPYTER OPTIONS]       open JupyterLab on the first chapter
-python run.py test [PYTEST OPTIONS]   run the tests and check every notebook's outputs
+python run.py [JUPYTER OPTIONS]          update your own copy, in my-course, and open it
+python run.py author [JUPYTER OPTIONS]   open the originals, to edit the course itself
+python run.py test [PYTEST OPTIONS]      run the tests and check every original's outputs
 """
 
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -34,8 +36,11 @@ def python(*arguments: str, quiet: bool = False) -> int:
 
 
 def create_environment() -> None:
-    """Make .venv, unless there is one whose Python still runs."""
-    if PYTHON.exists() and python("-c", "", quiet=True) == 0:
+    """Make .venv, unless there is one that was made here and whose Python still runs."""
+    receipt = RECEIPT.read_text(encoding="utf-8") if RECEIPT.exists() else ""
+    # After a move, `activate` and `pip` would still point at the old place.
+    has_moved = "\n" in receipt and not receipt.startswith(f"{ROOT}\n")
+    if not has_moved and PYTHON.exists() and python("-c", "", quiet=True) == 0:
         return
     if subprocess.call([sys.executable, "-m", "venv", "--clear", "--without-pip", str(VENV)]):
         sys.exit(f"Could not make {VENV}. Put the course in a folder that you can write to.")
@@ -53,7 +58,7 @@ def install(extra: str) -> None:
         sys.exit("This Python has no pip. On Debian or Ubuntu: sudo apt install python3-venv")
     pip = ["-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]
     if receipt is not None and not receipt.startswith(f"{ROOT}\n"):
-        pip.append("--force-reinstall")  # The last install broke off, or the folder has moved.
+        pip.append("--force-reinstall")  # The last install broke off.
     RECEIPT.write_text("unfinished", encoding="utf-8")
     if python(*pip, "--constraint", "constraints.txt", "--editable", f".[{extra}]"):
         sys.exit(
@@ -65,6 +70,13 @@ def install(extra: str) -> None:
     RECEIPT.write_text(wanted + extra, encoding="utf-8")
 
 
+def provide_pip() -> None:
+    """ensurepip makes only `pip3`, so a plain `pip install` would go to some other Python."""
+    pip, pip3 = PYTHON.with_stem("pip"), PYTHON.with_stem("pip3")
+    if pip3.exists() and not pip.exists():
+        shutil.copy(pip3, pip)
+
+
 def main(arguments: list[str]) -> int:
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
@@ -73,14 +85,15 @@ def main(arguments: list[str]) -> int:
     try:
         create_environment()
         install("test" if testing else "course")
+        provide_pip()
     except KeyboardInterrupt:
         sys.exit("\nStopped. Run this command again to finish the install.")
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is now for Jupyter or pytest to answer.
     if testing:
         return python("-m", "pytest", "--nbval", "--nbval-current-env", *arguments[1:])
-    first = min((path.name for path in ROOT.glob("notebooks/[0-9][0-9]_*.ipynb")), default="")
-    start = f"--LabApp.default_url=/lab/tree/notebooks/{first}"
-    return python("-m", "jupyterlab", start, *arguments)
+    if arguments[:1] == ["author"]:
+        return python("-m", "glmhelpers", "lab", ".", "--", *arguments[1:])
+    return python("-m", "glmhelpers", "lab", "my-course", "--update", "--", *arguments)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from glmhelpers.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from glmhelpers.course.exercises import exercise
+from glmhelpers.course.exercises.progress import progress
 
 __all__ = [
     "Fit",
@@ -36,6 +37,7 @@ __all__ = [
     "lm_from_summary",
     "load",
     "power",
+    "progress",
     "read_table",
     "simulate",
     "step",

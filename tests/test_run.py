@@ -28,10 +28,7 @@ class Checkout:
         self.folder = folder
         for name in ("pyproject.toml", "constraints.txt"):
             (folder / name).touch()
-        for name in (".venv", "notebooks"):
-            (folder / name).mkdir()
-        for name in ("01_next.ipynb", "00_start.ipynb", "0 my notes.ipynb"):
-            (folder / "notebooks" / name).touch()
+        (folder / ".venv").mkdir()
 
     def run(self, *arguments, answer=lambda command: 0):
         commands = []
@@ -60,9 +57,31 @@ def test_first_start_installs_the_pinned_course_and_second_installs_nothing(chec
     (install,) = checkout.installs()
     assert install.endswith("--constraint constraints.txt --editable .[course]")
     assert "--force-reinstall" not in install
-    assert checkout.run("--no-browser") == [
-        "-m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_start.ipynb --no-browser"
-    ]
+    assert checkout.run("--no-browser") == ["-m glmhelpers lab my-course --update -- --no-browser"]
+
+
+def test_an_author_opens_the_originals(checkout):
+    assert checkout.run("author", "--port", "8890")[-1] == "-m glmhelpers lab . -- --port 8890"
+
+
+def test_an_environment_with_only_pip3_is_given_pip(checkout):
+    checkout.run()
+    python = load(checkout.folder).PYTHON
+    python.parent.mkdir()
+    python.with_stem("pip3").write_bytes(b"this environment's")
+    python.with_stem("pip3").chmod(0o755)
+    assert checkout.installs() == []
+    assert Path(shutil.which("pip", path=python.parent)).read_bytes() == b"this environment's"
+
+
+def test_a_moved_environment_is_made_again_so_that_activate_finds_it(tmp_path):
+    (tmp_path / "old").mkdir()
+    script = load(tmp_path / "old")
+    script.create_environment()
+    script.RECEIPT.write_text(f"{script.ROOT}\nchecksum\ncourse", encoding="utf-8")
+    script = load((tmp_path / "old").rename(tmp_path / "new"))
+    script.create_environment()
+    assert str(script.VENV) in (script.PYTHON.parent / "activate").read_text(encoding="utf-8")
 
 
 def test_test_tools_are_added_once_and_cover_the_course(checkout):

@@ -51,11 +51,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _split_off_jupyter(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """Cut `lab` at its first option: argparse would take the 8890 of `--port 8890` for DIR."""
+    """Cut `lab` at its first option for Jupyter, or at `--`: argparse would take the 8890 of
+    `--port 8890` for DIR."""
     if arguments[:1] == ["lab"] and not {"-h", "--help"} & set(arguments):
         for position, argument in enumerate(arguments):
-            if argument.startswith("-"):
-                return arguments[:position], arguments[position:]
+            if argument.startswith("-") and argument != "--update":
+                rest = arguments[position + (argument == "--") :]
+                ours = arguments[:position] + [word for word in rest if word == "--update"]
+                return ours, [word for word in rest if word != "--update"]
     return arguments, []
 
 

@@ -25,3 +25,20 @@ def write_whole(contents: bytes, path: Path) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def is_taken(path: Path) -> bool:
+    """Whether anything has this name, even a link that leads nowhere."""
+    return path.exists() or path.is_symlink()
+
+
+def write_new(contents: bytes, path: Path) -> None:
+    """Write a file that must not exist yet, making its folder if need be."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(contents)
+    except BaseException:
+        path.unlink()  # The next copy would keep half a file, taking it for the student's work.
+        raise

@@ -1,10 +1,14 @@
 """A course folder: notebooks/ and data/ side by side, as in the repository."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from glmhelpers.course.files import check_folders
+from glmhelpers.course.files import check_folders, is_taken, write_new
+from glmhelpers.course.versions import History, read_record, write_record
 from glmhelpers.reading.bundled import bundled_folder
+
+OWN_COPY = "my-course"  # Where a student works, inside a checkout. Git ignores it.
 
 
 @dataclass
@@ -33,8 +37,9 @@ def enclosing_course(start: Path) -> Path | None:
 
 
 def chapters(folder: Path) -> list[Path]:
-    """The chapters in a course folder, in order."""
-    return sorted(folder.glob("notebooks/[0-9]*.ipynb"))
+    """The chapters in a course folder, in order, less the versions that an update put beside."""
+    found = sorted(folder.glob("notebooks/[0-9]*.ipynb"))
+    return [path for path in found if not re.search(r"\.(new|carried)\d*$", path.stem)]
 
 
 def visible_files(folder: Path) -> list[Path]:
@@ -49,35 +54,34 @@ def visible_files(folder: Path) -> list[Path]:
     ]
 
 
+def course_root() -> Path:
+    """The folder that holds the originals: the checkout, or a folder in the installed package."""
+    return bundled_folder("notebooks").parent
+
+
+def course_files() -> dict[Path, bytes]:
+    """The contents of each original, by its name in a course folder."""
+    root = course_root()
+    paths = [*visible_files(root / "notebooks"), *visible_files(root / "data")]
+    return {path.relative_to(root): path.read_bytes() for path in paths}
+
+
 def copy_course(folder: Path) -> CopyReport:
     """Copy the notebooks and data into a folder, leaving every existing file as it is."""
-    files = _course_files()
+    files = course_files()
     check_folders(parent for name in files for parent in (folder / name).parents)
-    report = CopyReport()
-    for name, source in files.items():
-        target, contents = folder / name, source.read_bytes()
-        if not target.exists() and not target.is_symlink():
-            _write_new(target, contents)
+    report, record = CopyReport(), read_record(folder)
+    for name, contents in files.items():
+        target = folder / name
+        if not is_taken(target):
+            write_new(contents, target)
             report.copied.append(name)
         elif target.is_file() and target.read_bytes() == contents:
             report.same.append(name)
         else:
             report.different.append(name)
+            continue
+        record.setdefault(name.as_posix(), History()).add(contents)
+    if report.copied:  # A later update needs to know what these files were.
+        write_record(record, folder)
     return report
-
-
-def _course_files() -> dict[Path, Path]:
-    """Map each file's name in a course folder to its source."""
-    roots = map(bundled_folder, ("notebooks", "data"))
-    return {path.relative_to(root.parent): path for root in roots for path in visible_files(root)}
-
-
-def _write_new(target: Path, contents: bytes) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    file = target.open("xb")
-    try:
-        with file:
-            file.write(contents)
-    except BaseException:
-        target.unlink()  # The next copy would keep half a file, taking it for the student's work.
-        raise

@@ -83,3 +83,66 @@ def test_any_formula_for_the_same_model():
 def test_a_students_text_stays_text():
     feedback = Model("mark ~ iq", gh.load("maths")).judge("mark ~ `<b>`")
     assert "<b>" not in feedback._repr_html_()
+
+
+FIT = gh.lm("yield ~ fert", gh.load("corn"))
+KINDS = [
+    Number(5.99),
+    Numbers({"a": 1, "b": 2, "c": 3.5}),
+    Choice("Yes.", {"Why not.": "No."}),
+    Matrix([1, -1, 0], ["a", "b", "c"]),
+    Model("yield ~ fert", gh.load("corn")),
+]
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: type(kind).__name__)
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        (FIT.anova(), "I received the whole result"),
+        (pd.DataFrame({"F": [5.99], "p": [0.004]}), "I received a table of 1 row and 2 columns."),
+        (FIT.anova, "I received the function anova itself. Add brackets"),
+        ([1, 2], "I received 2 numbers (1, 2)."),
+        ({1, 2, 3}, "I received a set"),
+    ],
+    ids=["result", "table", "method", "list", "set"],
+)
+def test_every_kind_says_what_it_received(kind, given, said):
+    feedback = kind.judge(given)
+    assert feedback.status == "unreadable" and feedback.message.startswith(said)
+
+
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        ("1,16", "with a point, as in 1.16."),
+        ("1,160", "thousands with no comma"),
+        ((1, 16), "a comma makes two numbers"),
+        ("F = 5.99", "no name or unit: 5.99."),
+        ("F(3, 20) = 5.99", "no name or unit: 5.99."),
+        ("12 g", "no name or unit: 12."),
+        ("35%", "% sign"),
+        (FIT.anova(), ".table.loc[row, column]. Its rows are 'fert'"),
+        (pd.Series({"F": 5.99, "p": 0.004}), "The labels are 'F', 'p'."),
+        (np.nan, "missing value"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else type(value).__name__,
+)
+def test_the_way_to_a_number_suits_what_was_given(given, advice):
+    assert advice in Number(5.99).judge(given).message
+    in_a_list = Numbers({"df": 3, "F": 5.99}).judge([3, given]).message
+    assert in_a_list.startswith("For F, I received") and advice in in_a_list
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        ([2.5, 7.25], "1 of 2 are right. The size is right, so check the sign of: low."),
+        ([-2.5, 7.1], "1 of 2 are right. Close, so keep three significant digits in: high."),
+        ([-2.5, 70], "1 of 2 are right. Look again at: high."),
+        ([7.25, -2.5], "The numbers are right, but the order should be: low, high."),
+    ],
+)
+def test_each_wrong_entry_gets_its_own_advice(given, said):
+    feedback = Numbers({"low": -2.5, "high": 7.25}).judge(given)
+    assert (feedback.status, feedback.message) == ("wrong", said)

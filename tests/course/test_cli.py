@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from jupyterlab.labapp import LabApp
 
 from glmhelpers.course import cli
 from glmhelpers.course.commands import studying
+from glmhelpers.course.exercises.saved import cells_of
 from glmhelpers.version import __version__
 
 ROOT = Path(__file__).parents[2]
@@ -111,6 +113,25 @@ def test_lab_inside_a_course_makes_no_second_copy(launches, tmp_path):
     cli.main(["lab"])
     assert launches[0][0] == tmp_path
     assert not (tmp_path / "glm-course").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["--update mine --port 1", "mine --port 1 --update", "mine --update -- --port 1"],
+)
+def test_lab_updates_on_request(arguments, launches, capsys):
+    assert cli.main(["lab", *arguments.split()]) == 0
+    ((folder, (_, *options)),) = launches
+    assert (folder.name, options) == ("mine", ["--port", "1"])
+    assert "Your copy of the course is in" in capsys.readouterr().out
+
+
+def test_links_and_data_paths_work_in_a_copy():
+    cli.main(["init", "mine", "--update"])
+    for path in Path("mine").rglob("*.ipynb"):
+        text = "\n".join(cell["source"] for cell in cells_of(path.read_bytes()))
+        for target in re.findall(r"""(?:\]\(|["'])(\.\./[\w./-]+|\w[\w/]*\.ipynb)""", text):
+            assert (path.parent / target).exists(), (path.name, target)
 
 
 def test_lab_without_jupyterlab_names_the_extra(monkeypatch, capsys):

@@ -126,3 +126,20 @@ def test_an_exercise_is_a_box_that_opens_with_its_heading():
     box, heading, *_, end = gh.exercise("one-way-table")._repr_markdown_().split("\n\n")
     assert box.startswith('<div class="gh-box gh-exercise"') and end == "</div>"
     assert heading == "**Exercise 1.2: Finish the table**"
+
+
+@every_exercise
+def test_an_exercise_is_found_by_the_number_in_its_heading(exercise):
+    assert gh.exercise(exercise.number) is gh.exercise(f"Exercise {exercise.number}") is exercise
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [(1.1, "in quotes"), ("1.99", 'has "1.1" to'), ("99.1", "has none")]
+)
+def test_a_wrong_number_is_explained(name, said):
+    with pytest.raises(gh.GLMError, match=said):
+        gh.exercise(name)
+
+
+def test_a_wrong_answer_is_quoted_back():
+    assert toy(Task("?", Number(1.0))).check(2 / 3).message.startswith("I received 0.666667. For")

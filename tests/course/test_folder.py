@@ -6,6 +6,7 @@ import pytest
 from glmhelpers import GLMError
 from glmhelpers.course import folder
 from glmhelpers.course.folder import chapters, copy_course, is_course
+from glmhelpers.course.versions import RECORD
 
 COURSE = [
     "data/datasets.toml",
@@ -29,7 +30,7 @@ def target(tmp_path, monkeypatch):
 
 
 def contents(root):
-    files = [path for path in root.rglob("*") if path.is_file()]
+    files = [path for path in root.rglob("*") if path.is_file() and path.name != RECORD]
     return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
 
 
@@ -78,5 +79,6 @@ def test_a_full_disk_leaves_no_half_written_file(target, monkeypatch):
 
 def test_chapters_are_the_numbered_notebooks_in_order(target):
     copy_course(target)
-    (target / "notebooks" / "Untitled.ipynb").touch()
+    for name in ("Untitled.ipynb", "00_first.new.ipynb", "00_first.carried2.ipynb"):
+        (target / "notebooks" / name).touch()
     assert chapters(target) == [target / COURSE[1], target / COURSE[2]]

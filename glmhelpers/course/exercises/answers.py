@@ -20,6 +20,7 @@ import pandas as pd
 from scipy.linalg import orth
 
 from glmhelpers.course.exercises.feedback import Feedback
+from glmhelpers.course.exercises.received import unreadable, way_to_a_number
 from glmhelpers.design.hypotheses import linear_functions
 from glmhelpers.errors import GLMError, count, listing
 from glmhelpers.inference.nested import is_nested
@@ -94,9 +95,9 @@ class Number(Answer):
         return _gap(given, target, exact=isinstance(self.right, Integral))
 
     def remark(self, given: float) -> str:
-        if _gap(-given, self.right, exact=False) < math.inf:
+        if _has_wrong_sign(given, self.right):
             return "The size is right. Check the sign."
-        if not isinstance(self.right, Integral) and math.isclose(given, self.right, rel_tol=0.05):
+        if _is_close(given, self.right):
             return "That is close. Did you round too early, or too far?"
         return ""
 
@@ -113,6 +114,7 @@ class Numbers(Answer):
         return f"Answer with a list of {len(self.right)} numbers: `[{', '.join(self.right)}]`."
 
     def read(self, given: Any) -> list[float]:
+        received = given
         if isinstance(given, Mapping | pd.Series):
             by_label = {str(label).casefold(): value for label, value in given.items()}
             labels = [label.casefold() for label in self.right]
@@ -124,11 +126,22 @@ class Numbers(Answer):
         if isinstance(given, np.ndarray | pd.DataFrame):
             given = list(np.ravel(given))
         if not isinstance(given, list | tuple) or len(given) != len(self.right):
-            raise GLMError(f"Give a list of {len(self.right)} numbers: {listing(self.right)}.")
+            wanted = f"Give a list of {len(self.right)} numbers: [{listing(self.right)}]."
+            if isinstance(given, str):
+                wanted += " Leave out the quotes."
+            elif hasattr(given, "table"):
+                wanted += " Pick each from it with .table.loc[row, column]."
+            raise unreadable(received, wanted)
         blank = [label for label, value in zip(self.right, given, strict=True) if _is_blank(value)]
         if blank:
             raise GLMError(f"Still to fill in: {listing(blank)}.")
-        return [_number(value) for value in given]
+        numbers = []
+        for label, value in zip(self.right, given, strict=True):
+            try:
+                numbers.append(_number(value))
+            except GLMError as error:
+                raise GLMError(f"For {label}, {error}") from None
+        return numbers
 
     def _gaps(self, given: list[float], target: list[float]) -> list[float]:
         exact = [isinstance(value, Integral) for value in self.right.values()]
@@ -138,12 +151,22 @@ class Numbers(Answer):
         return sum(self._gaps(given, target))
 
     def remark(self, given: list[float]) -> str:
-        gaps = self._gaps(given, self.read(self.right))
-        wrong = [label for label, gap in zip(self.right, gaps, strict=True) if gap == math.inf]
-        score = f"{len(gaps) - len(wrong)} of {len(gaps)} are right."
-        is_exact = all(isinstance(self.right[label], Integral) for label in wrong)
-        digits = "" if is_exact else " Keep three significant digits."
-        return f"{score} Look again at: {listing(wrong)}.{digits}"
+        right = self.read(self.right)
+        in_order = zip(sorted(given), sorted(self.right.values()), strict=True)
+        if all(_gap(a, b, exact=isinstance(b, Integral)) < math.inf for a, b in in_order):
+            return f"The numbers are right, but the order should be: {listing(self.right)}."
+        entries = zip(self.right, given, self._gaps(given, right), strict=True)
+        wrong = {label: value for label, value, gap in entries if gap == math.inf}
+        signs = [label for label in wrong if _has_wrong_sign(wrong[label], self.right[label])]
+        close = [label for label in wrong if _is_close(wrong[label], self.right[label])]
+        others = [label for label in wrong if label not in signs + close]
+        advice = {
+            "The size is right, so check the sign of": signs,
+            "Close, so keep three significant digits in": close,
+            "Look again at": others,
+        }
+        score = f"{len(right) - len(wrong)} of {len(right)} are right."
+        return " ".join([score, *(f"{say}: {listing(to)}." for say, to in advice.items() if to)])
 
 
 @dataclass(frozen=True)
@@ -170,7 +193,7 @@ class Choice(Answer):
         for letter, text in self.options.items():
             if typed in (letter, text.strip(" ().").casefold()):
                 return letter
-        raise GLMError(f"Give one of the letters {listing(self.options)}, in quotes.")
+        raise unreadable(given, f"Give one of the letters {listing(self.options)}, in quotes.")
 
     def distance(self, given: str, target: str) -> float:
         return 0.0 if given == target else math.inf
@@ -191,9 +214,14 @@ class Matrix(Answer):
         return f"Answer with {form}, in the order `{', '.join(self.names)}`."
 
     def read(self, given: Any) -> np.ndarray:
-        rows, constants = linear_functions(given, list(self.names))
+        try:
+            rows, constants = linear_functions(given, list(self.names))
+        except GLMError as error:
+            if isinstance(given, str):  # The error quotes the text already.
+                raise
+            raise unreadable(given, str(error)) from None
         if constants.any():
-            raise GLMError("Give only the weights, with 0 on the right-hand side.")
+            raise unreadable(given, "Give only the weights, with 0 on the right-hand side.")
         return rows
 
     def _basis(self, rows: np.ndarray) -> tuple[np.ndarray, float]:
@@ -229,7 +257,7 @@ class Model(Answer):
     def read(self, given: Any) -> Fit:
         formula = given.formula if isinstance(given, Fit) else given
         if not isinstance(formula, str):
-            raise GLMError('Give a formula in quotes, such as "y ~ x".')
+            raise unreadable(given, 'Give a formula in quotes, such as "y ~ x".')
         return lm(formula, self.data)
 
     def distance(self, given: Fit, target: Fit) -> float:
@@ -262,8 +290,20 @@ def _number(given: Any) -> float:
     except (TypeError, ValueError, ArithmeticError):
         value = math.nan
     if not math.isfinite(value):
-        raise GLMError("Give a single number, such as 4.71.")
+        raise unreadable(given, way_to_a_number(given))
     return value
+
+
+def _has_wrong_sign(given: float, target: float) -> bool:
+    return _gap(-given, target, exact=isinstance(target, Integral)) < math.inf
+
+
+def _is_close(given: float, target: float) -> bool:
+    """Whether rounding too early, or too far, could explain a wrong number."""
+    if isinstance(target, Integral):
+        return False
+    is_rounded = given != 0 and any(given == round(target, decimals) for decimals in range(4))
+    return is_rounded or math.isclose(given, target, rel_tol=0.05)
 
 
 def _gap(given: float, target: float, *, exact: bool) -> float:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from glmhelpers.course.exercises.answers import Answer
 from glmhelpers.course.exercises.feedback import Feedback
+from glmhelpers.course.exercises.received import described
 from glmhelpers.course.exercises.samples import Sample
 from glmhelpers.errors import GLMError
 
@@ -77,21 +78,69 @@ class Exercise:
 
     @property
     def data(self) -> pd.DataFrame:
-        """A fresh copy of the exercise's data; empty if it has none."""
+        """A fresh copy of the exercise's data.
+
+        Returns
+        -------
+        DataFrame
+            Yours to change. It is empty if the exercise has no data.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.exercise("one-way-pooled-variance").data.columns.tolist()
+        ['diet', 'gain', 'calories']
+        """
         return self._sample.original() if self._sample else pd.DataFrame()
 
     def check(self, answer: Any) -> Feedback:
-        """Say whether an answer is right and, if it comes from a known mistake, which."""
+        """Say whether an answer is right and, if it comes from a known mistake, which.
+
+        Parameters
+        ----------
+        answer : number, list or str
+            In the form that the question's last line asks for. Sensible rounding is allowed.
+
+        Returns
+        -------
+        Feedback
+            It shows itself, and is true only for a right answer. Its `status` is "right",
+            "mistake" (a known one), "wrong", "unreadable" or "unanswered".
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> task = gh.exercise("one-way-pooled-variance")
+        >>> task.check(1).status
+        'wrong'
+        >>> print(task.check("1,16").message)
+        I received the text "1,16". Write decimals with a point, as in 1.16.
+        """
         feedback = self._task.answer.judge(answer)
         if feedback:
             return replace(feedback, message=self._task.lesson)
+        if feedback.status == "wrong":
+            said = f"I received {described(answer)}. {feedback.message}"
+            feedback = replace(feedback, message=said.rstrip())
         if feedback.status in ("wrong", "unanswered"):
             offer = f'For a hint, run gh.exercise("{self.name}").hint().'
             return replace(feedback, message=f"{feedback.message} {offer}".lstrip())
         return feedback
 
     def hint(self) -> Feedback:
-        """The next hint; after the last, the first again."""
+        """The next hint; after the last, the first again.
+
+        Returns
+        -------
+        Feedback
+            It shows the hint, and how many there are.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.exercise("one-way-table").hint().status
+        'hint'
+        """
         position, total = self._hints_given % len(self._hints), len(self._hints)
         self._hints_given += 1
         more = (
