@@ -10,7 +10,7 @@ import pandas as pd
 from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.factors import Factor, names_levels
 from glmhelpers.design.frame import Frame
-from glmhelpers.errors import GLMError, check_choice
+from glmhelpers.errors import GLMError, check_choice, listing
 
 CODINGS = ("treatment", "last", "sum", "weighted", "helmert", "poly", "none")
 DEGREES = ("linear", "quadratic", "cubic")
@@ -21,6 +21,7 @@ class Coding:
     name: str
     matrix: np.ndarray
     labels: list[str]
+    notes: tuple[str, ...] = ()  # what a reader of its coefficients should know
 
 
 def indicators(factor: Factor) -> Coding:
@@ -32,9 +33,10 @@ def degree_labels(count: int) -> list[str]:
     return [*DEGREES, *(f"degree {degree}" for degree in range(4, count + 1))][:count]
 
 
-def orthonormal_polynomials(levels: int) -> np.ndarray:
-    """R's contr.poly: polynomials of degree 1 and up in equally spaced scores."""
-    scores = np.arange(levels) - (levels - 1) / 2
+def orthonormal_polynomials(levels: int, scores: np.ndarray | None = None) -> np.ndarray:
+    """R's contr.poly: polynomials of degree 1 and up in scores, by default equally spaced."""
+    scores = np.arange(levels) if scores is None else scores
+    scores = scores - scores.mean()
     basis = np.full((levels, 1), levels**-0.5)
     for _ in range(levels - 1):
         column = scores * basis[:, -1]
@@ -86,7 +88,12 @@ def _coding(factor: Factor, choice: Any, baseline: Any, sizes: np.ndarray | None
         matrix = np.eye(k, k - 1, -1) * np.arange(1, k) - np.triu(np.ones((k, k - 1)))
         return Coding(name, matrix, [f"helmert {j}" for j in range(1, k)])
     if name == "poly":
-        return Coding(name, orthonormal_polynomials(k), degree_labels(k - 1))
+        note = (
+            f"The trends take the levels of {factor.name} as equally spaced, in the order "
+            f"{listing(factor.levels)}. For another order, make the column a pd.Categorical; for "
+            'other spacing, use fit.means(...).contrast("poly", scores=...).'
+        )
+        return Coding(name, orthonormal_polynomials(k), degree_labels(k - 1), (note,))
     return indicators(factor) if name == "none" else _custom(factor, choice)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from glmhelpers.design.factors import is_blank
 from glmhelpers.design.formula import Variable
 from glmhelpers.errors import FormulaError, GLMError, unknown
 
@@ -26,6 +27,7 @@ FUNCTIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "abs": np.abs,
     "sin": np.sin,
     "cos": np.cos,
+    "asin": np.arcsin,
 }
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -43,7 +45,7 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.NotEq: operator.ne,
 }
 
-# What `mean` and `poly` learnt from the fitted data, so that new data are treated alike.
+# What mean, scale, rank and poly learnt from the fitted data, so that new data are treated alike.
 Memory = dict[ast.AST, Any]
 
 
@@ -99,11 +101,6 @@ class _Evaluation:
                 return self.columns[name]
             case ast.Call(ast.Name("factor" | "C"), [inner], []):
                 return pd.Series(self.numbers(inner))
-            case ast.Call(ast.Name("factor" | "C")):
-                raise FormulaError(
-                    f"{self.variable.label}: give only the column here, and choose the rest with "
-                    "gh.lm(..., coding=, reference=)."
-                )
             case ast.Call(ast.Name("poly")):
                 return self.polynomial(tree)
             case ast.Call(ast.Name("I"), [ast.Compare() as comparison], []):
@@ -125,13 +122,17 @@ class _Evaluation:
             ):
                 column = self.columns[name]
                 holds = OPERATORS[type(sign)](column.astype(str), level)
-                return np.where(column.isna(), np.nan, holds)
+                return np.where(column.isna() | column.astype(object).map(is_blank), np.nan, holds)
             case ast.Compare(left, [sign], [right]) if type(sign) in OPERATORS:
                 a, b = self.numbers(left), self.numbers(right)
                 return np.where(np.isnan(a + b), np.nan, OPERATORS[type(sign)](a, b))
             case ast.Call(ast.Name("mean"), [inner], []):
                 values = pd.Series(self.numbers(inner))  # pandas skips missing values quietly
                 return self.memory.setdefault(node, np.float64(values.mean()))
+            case ast.Call(ast.Name("scale"), [inner], options):
+                return self.scaled(node, self.numbers(inner), options)
+            case ast.Call(ast.Name("rank"), [inner], []):
+                return self.ranks(node, np.atleast_1d(self.numbers(inner)))
             case ast.Call(ast.Name(name), [inner], []) if name in FUNCTIONS:
                 return FUNCTIONS[name](self.numbers(inner))
             case ast.Call(function) if ast.unparse(function) not in self.known_functions():
@@ -142,7 +143,30 @@ class _Evaluation:
 
     @staticmethod
     def known_functions() -> list[str]:
-        return [*FUNCTIONS, "mean", "poly", "factor", "C"]
+        return [*FUNCTIONS, "mean", "scale", "rank", "poly", "factor", "C"]
+
+    def scaled(self, call: ast.expr, x: np.ndarray, options: list[ast.keyword]) -> np.ndarray:
+        """(x − mean) / sd, where center=FALSE or scale=FALSE leaves out a step, as in R."""
+        steps = {option.arg: getattr(option.value, "value", None) for option in options}
+        if set(steps) - {"center", "scale"} or {type(v) for v in steps.values()} - {bool}:
+            raise FormulaError(f"{self.variable.label}: write scale(x) or scale(x, scale=FALSE).")
+        if call not in self.memory:
+            seen = pd.Series(x).dropna()
+            if steps.get("scale", True) and seen.nunique() < 2:
+                raise GLMError(f"{self.variable.label} needs at least 2 distinct values.")
+            centre = seen.mean() if steps.get("center", True) else 0.0
+            spread = np.sqrt(((seen - centre) ** 2).sum() / (len(seen) - 1))
+            self.memory[call] = centre, spread if steps.get("scale", True) else 1.0
+        centre, spread = self.memory[call]
+        return (x - centre) / spread
+
+    def ranks(self, call: ast.expr, x: np.ndarray) -> np.ndarray:
+        """Ties share their average rank. A new value takes its place among the fitted ones."""
+        if call not in self.memory:
+            values, ties = np.unique(x[~np.isnan(x)], return_counts=True)
+            self.memory[call] = values, np.cumsum(ties) - (ties - 1) / 2
+        values, ranks = self.memory[call]
+        return np.where(np.isnan(x), np.nan, np.interp(x, values, ranks)) if len(values) else x
 
     def polynomial(self, call: ast.Call) -> np.ndarray:
         """Orthonormal polynomials as in R, by the three-term recurrence."""

@@ -1,7 +1,7 @@
 """Read an R formula into a response and a list of terms.
 
-Each variable is swapped for a placeholder before formulaic expands `*`, `/` and `^`, so a column
-may be called `yield`, `C` or `soil type`, and its name is never read as code.
+Each variable is swapped for its number before terms.py expands `*`, `/` and `^`, so a column may
+be called `yield`, `C` or `soil type`, and its name is never read as code.
 """
 
 import ast
@@ -9,10 +9,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
-from formulaic.parser import DefaultFormulaParser
-
+from glmhelpers.design.terms import expand
 from glmhelpers.errors import FormulaError
 
 Term = tuple[str, ...]  # the labels of the variables multiplied together
@@ -29,6 +27,10 @@ TERM_OPERATORS = {"+", "-", "*", ":", "/", "^", "**", "(", ")", "%in%"}
 SPACED = {"+", "-", "<", ">", "<=", ">=", "==", "!=", "="}
 SYNONYMS = {"^": "**", "as.factor": "factor"}
 TRUTH_VALUES = {"TRUE": "True", "FALSE": "False", "True": "True", "False": "False"}
+REFUSED = {  # calls that other software has, and what to write here
+    "offset": "There is no offset(). Subtract it from the response: I(y - x) ~ group.",
+    "Q": "There is no Q(). Put `backticks` round a name with spaces or symbols: `soil type`.",
+}
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,8 @@ def _parse(text: str, columns: tuple[str, ...]) -> Formula:
     response = _variable(text, tokens[: tildes[0]])
     others = [name for name in columns if name not in response.columns]
     algebra, variables, notes = _placeholders(text, tokens[tildes[0] + 1 :], others)
-    terms = _expand(text, algebra, list(variables))
+    labels = list(variables)
+    terms = tuple(tuple(labels[number] for number in term) for term in expand(text, algebra))
     if any(response.label in term for term in terms):
         raise FormulaError(f"{response.label} is the response, so it cannot also be a predictor.")
     if not terms:
@@ -122,7 +125,7 @@ def _parse(text: str, columns: tuple[str, ...]) -> Formula:
 
 def _placeholders(
     text: str, tokens: list[re.Match[str]], others: list[str]
-) -> tuple[str, dict[str, Variable], list[str]]:
+) -> tuple[list[str], dict[str, Variable], list[str]]:
     """Rewrite the right-hand side with v0, v1, ... for its variables, in order of mention."""
     variables: dict[str, Variable] = {}
     pieces: list[str] = []
@@ -139,12 +142,11 @@ def _placeholders(
         if token[0] in TERM_OPERATORS:
             if token[0] == "%in%" and following == "(":
                 raise pointing(text, token.start(), "Write the nesting out, as in a:b:c.")
-            # R's `b %in% a` is b:a alone; formulaic would add a.
-            pieces.append(":" if token[0] == "%in%" else token[0])
+            pieces.append({"%in%": ":", "**": "^"}.get(token[0], token[0]))
         elif token.lastgroup != "symbol" and pieces and pieces[-1] not in TERM_OPERATORS - {")"}:
             message = "An operator is missing. A name with spaces needs backticks: `soil type`."
             raise pointing(text, token.start(), message)
-        elif token[0].isdecimal() and pieces[-1:] in (["^"], ["**"]):
+        elif token[0].isdecimal() and pieces[-1:] == ["^"]:
             pieces.append(str(min(int(token[0]), max(len(variables), 1))))
             if pieces[-3:-2] and pieces[-3].startswith("v"):
                 name = list(variables.values())[int(pieces[-3][1:])].source
@@ -157,7 +159,8 @@ def _placeholders(
         elif token[0] == ".":
             if not others:
                 raise pointing(text, token.start(), "There are no other columns for . to mean.")
-            pieces += ["(", " + ".join(placeholder(_column(name)) for name in others), ")"]
+            added = " + ".join(placeholder(_column(name)) for name in others)
+            pieces += ["(", *added.split(), ")"]
         elif token.lastgroup in ("name", "quoted"):
             if token.lastgroup == "name" and following == "(":
                 end = _closing_bracket(text, tokens, end) + 1
@@ -170,7 +173,7 @@ def _placeholders(
             )
             raise pointing(text, token.start(), message)
         start = end
-    return " ".join(pieces), variables, notes
+    return pieces, variables, notes
 
 
 def _closing_bracket(text: str, tokens: list[re.Match[str]], opening: int) -> int:
@@ -192,6 +195,8 @@ def _variable(text: str, tokens: list[re.Match[str]]) -> Variable:
     for position, token in enumerate(tokens):
         word = token[0]
         following = tokens[position + 1][0] if position + 1 < len(tokens) else ""
+        if following == "(" and word in REFUSED:
+            raise pointing(text, token.start(), REFUSED[word])
         is_name = token.lastgroup == "name" and following not in ("(", "=")
         if is_name and word in TRUTH_VALUES and len(tokens) > 1:
             code.append(TRUTH_VALUES[word])
@@ -209,20 +214,19 @@ def _variable(text: str, tokens: list[re.Match[str]]) -> Variable:
     except SyntaxError:
         message = "This cannot be read. A name with spaces or symbols needs backticks: `soil type`."
         raise pointing(text, tokens[0].start(), message) from None
+    if _is_factor_with_options(tree):
+        message = (
+            'Give only the column here, and choose the rest with gh.lm(..., coding="sum") or '
+            'gh.lm(..., reference={"group": "Control"}).'
+        )
+        raise pointing(text, tokens[0].start(), message)
     if not columns:
         raise pointing(text, tokens[0].start(), "This does not use any column.")
     return Variable(label, source, tree, tuple(columns))
 
 
-def _expand(text: str, algebra: str, labels: list[str]) -> tuple[Term, ...]:
-    try:
-        parsed: Any = DefaultFormulaParser().get_terms(algebra)
-        mentions = [[f.expr for f in term.factors if f.expr != "1"] for term in parsed.root]
-        numbers = [sorted(int(name.removeprefix("v")) for name in names) for names in mentions]
-    except Exception:  # formulaic raises several kinds, all worded in terms of the placeholders
-        raise FormulaError(
-            f'The terms of "{text}" cannot be read. Check that the brackets match and that each '
-            "operator has something on both sides."
-        ) from None
-    terms = dict.fromkeys(tuple(labels[number] for number in term) for term in numbers)
-    return tuple(sorted(terms, key=len))
+def _is_factor_with_options(tree: ast.expr) -> bool:
+    match tree:
+        case ast.Call(ast.Name("factor" | "C"), arguments, options):
+            return len(arguments) + len(options) > 1
+    return False

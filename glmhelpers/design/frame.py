@@ -1,19 +1,20 @@
 """The model frame: a formula's variables, checked, on the rows that are complete."""
 
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.design.expressions import Memory, as_numbers, evaluate, holds_numbers
 from glmhelpers.design.factors import Factor
 from glmhelpers.design.formula import Formula, Term, Variable, parse
+from glmhelpers.design.misreadings import covariate_notes, factor_notes
 from glmhelpers.errors import GLMError, count, listing, unknown
+from glmhelpers.reading.foreign import as_pandas
 
-FEW_VALUES = 10  # a column of this many repeated whole numbers may be a factor in disguise
 LARGEST = 1e100  # beyond this, sums of squares and products would overflow
 
 
@@ -29,6 +30,7 @@ class Frame:
     sources : the number columns that covariates are computed from, such as z for log(z)
     within_ss : None for raw data. For group summaries each row is a group's mean, its weight is
         the group's size, and this is the sum of squares within the groups.
+    groupings : the columns whose levels have random effects, as factors
     """
 
     formula: Formula
@@ -41,6 +43,7 @@ class Frame:
     memory: Memory
     notes: tuple[str, ...]
     within_ss: float | None = None
+    groupings: dict[str, Factor] = field(default_factory=dict)
 
     @property
     def sizes(self) -> np.ndarray | None:
@@ -110,54 +113,20 @@ class Frame:
         return codes, covariates
 
 
-def as_data(data: Any) -> pd.DataFrame:
-    """Accept a DataFrame, or a dict of columns."""
-    if isinstance(data, pd.DataFrame):
-        return data
-    if not isinstance(data, Mapping):
-        raise GLMError(
-            f"The data must be a pandas DataFrame, not {type(data).__name__}. "
-            "gh.load and gh.read_table make one."
-        )
-    try:
-        return pd.DataFrame(data, index=None if any(map(np.ndim, data.values())) else [0])
-    except (TypeError, ValueError) as error:
-        raise GLMError(f"These columns do not make a table: {error}.") from None
-
-
-def take_columns(data: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.Series]:
-    """Find columns by name, however their accents were typed."""
-    labels = data.columns.tolist()
-    spellings = [unicodedata.normalize("NFC", str(label)) for label in labels]
-    columns = {}
-    for name in dict.fromkeys(names):
-        spelling = unicodedata.normalize("NFC", str(name))
-        if spelling not in spellings:
-            if name in data.index.names:
-                raise GLMError(f"{name!r} is in the index. data.reset_index() makes it a column.")
-            error = unknown("column", name, labels)
-            if any(spelling in other and not other.isidentifier() for other in spellings):
-                error = GLMError(
-                    f"{error} In a formula, put `backticks` round a name with symbols."
-                )
-            raise error
-        if spellings.count(spelling) > 1:
-            raise GLMError(f"Several columns are called {name!r}. Rename all but one.")
-        columns[name] = data[labels[spellings.index(spelling)]]
-    return columns
-
-
-def model_frame(text: str, data: Any, weights: str | None = None) -> Frame:
+def model_frame(
+    text: str, data: Any, weights: str | None = None, *, groupings: Sequence[str] = ()
+) -> Frame:
     """Evaluate a formula on data, leaving out rows with a missing value or no weight."""
     if not isinstance(weights, str | None):
         raise GLMError('weights is the name of a column, as in weights="w".')
+    data = as_pandas(data)
     names = data if isinstance(data, pd.DataFrame | Mapping) else []
-    formula = parse(text, [str(name) for name in names if name != weights])
+    formula = parse(text, [str(name) for name in names if name not in (weights, *groupings)])
     data = as_data(data)
     mentioned = [
         name for v in (formula.response, *formula.variables.values()) for name in v.columns
     ]
-    columns = take_columns(data, mentioned + ([weights] if weights else []))
+    columns = take_columns(data, [*mentioned, *groupings, *([weights] if weights else [])])
     used = [v for v in formula.variables.values() if any(v.label in t for t in formula.terms)]
 
     memory: Memory = {}
@@ -171,10 +140,11 @@ def model_frame(text: str, data: Any, weights: str | None = None) -> Frame:
             factors[variable.label] = Factor.from_column(variable.label, values)
         else:
             covariates[variable.label] = _finite(variable, values, columns)
+    units = {name: Factor.from_column(name, columns[name]) for name in groupings}
     w = _weights(columns[weights]) if weights else None
 
     gaps = {formula.response.label: np.isnan(response[0])}
-    gaps |= {name: factor.codes < 0 for name, factor in factors.items()}
+    gaps |= {name: factor.codes < 0 for name, factor in (factors | units).items()}
     gaps |= {name: np.isnan(values[0]) for name, values in covariates.items()}
     if weights and w is not None:
         gaps[weights] = np.isnan(w)
@@ -188,7 +158,10 @@ def model_frame(text: str, data: Any, weights: str | None = None) -> Frame:
             if column not in sources and holds_numbers(columns[column]):
                 sources[column] = as_numbers(columns[column], name)[rows]
     for variable in used:
-        notes += _misreading_notes(variable, factors, covariates)
+        if variable.label in factors:
+            notes += factor_notes(variable, factors[variable.label], columns[variable.columns[0]])
+        else:
+            notes += covariate_notes(variable, covariates[variable.label][0])
     return Frame(
         formula,
         data.index[rows],
@@ -199,6 +172,7 @@ def model_frame(text: str, data: Any, weights: str | None = None) -> Frame:
         sources,
         memory,
         (*formula.notes, *notes),
+        groupings={name: unit.on_rows(rows, any_size=True) for name, unit in units.items()},
     )
 
 
@@ -261,30 +235,3 @@ def _complete_rows(
     if left_out.all():
         raise GLMError(" ".join(["There are no complete rows to fit.", *notes]))
     return (~left_out if notes else slice(None)), notes
-
-
-def _misreading_notes(
-    variable: Variable, factors: dict[str, Factor], covariates: dict[str, np.ndarray]
-) -> list[str]:
-    """Say so when a number column looks like a factor, or a factor like a number column."""
-    name = variable.label
-    if name in factors:
-        levels = factors[name].levels
-        notes = factors[name].lookalike_notes()
-        if variable.is_column and len(levels) > FEW_VALUES and isinstance(levels[0], str):
-            words = np.isnan(pd.to_numeric(np.array(levels, dtype=object), errors="coerce"))
-            if words.mean() < 0.25:
-                notes.append(f"{name} holds mostly numbers, but as text, so it is a factor here.")
-        return notes
-    x = covariates[name][0]
-    # The first rows settle it for nearly every real covariate, which saves a pass over the rest.
-    for sample in (x[:200], x):
-        values = set(pd.unique(sample).tolist())
-        if len(values) > FEW_VALUES or not all(value.is_integer() for value in values):
-            return []
-    if not variable.is_column or values <= {0, 1} or not 1 < len(values) <= len(x) / 2:
-        return []
-    return [
-        f"{name} has only {len(values)} values and is fitted as a straight line. If they label "
-        f"groups, write factor({variable.source})."
-    ]

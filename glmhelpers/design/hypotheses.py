@@ -1,8 +1,9 @@
 """Turn what a user gives for c, C and d into numbers, with a column for each coefficient."""
 
-import ast
 import re
+from collections import deque
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +16,12 @@ from glmhelpers.errors import FormulaError, GLMError, listing, unknown
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 STRAY_NAME = r"(?:[^\s+\-−*/=(),;\[]|\[[^\]]*\]?)+"
+# A comma and digits: three of them, as in 1,000, or any that start no equation, as in 0,5.
+REST_OF_NUMBER = re.compile(r",(?:\d{3}(?!\d)|\d[^=,;\n]*(?:$|[,;\n]))")
+COMMAS = "A comma separates equations, so write numbers without one: 1000 or 0.5."
+MOST_EQUATIONS = 5_000
+
+Word = int | float | str  # a coefficient's position, a number, or a symbol
 
 
 def linear_functions(given: Any, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -60,58 +67,110 @@ def _no_coefficient(name: str, names: Sequence[str]) -> GLMError:
 
 def _from_text(text: str, names: Sequence[str]) -> np.ndarray:
     """Rows of C, each followed by its constant term. `a = b = c` gives a - b and b - c."""
-    # Names may hold any character, so they are matched first, the longest before the rest.
-    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    token = re.compile(
-        rf"`?(?P<name>{known})`?(?![\w\[:.])|(?P<number>{NUMBER})|(?P<symbol>==|[-−+*/()=,;\n])"
-        rf"|(?P<stray>{STRAY_NAME})"
-    )
-    code = ""
-    for found in token.finditer(text):
-        if found["stray"]:
-            raise pointing(text, found.start(), str(_no_coefficient(found[0], names)))
-        if (found["name"] or found[0] == "(") and re.search(r"(?<![\w.])[\d.][\w.+-]* $", code):
-            code += "* "  # "1/2 a" means 1/2 times a
-        code += f"b{_position(found['name'], names)} " if found["name"] else f"{found[0]} "
+    statements = _statements(text, names)
+    if not statements:
+        raise FormulaError("The hypothesis is empty.")
+    if (size := sum(max(words.count("="), 1) for words in statements)) > MOST_EQUATIONS:
+        raise FormulaError(
+            f"The hypothesis has {size:,} equations, and the limit is {MOST_EQUATIONS:,}."
+        )
     rows: list[np.ndarray] = []
-    for statement in filter(str.strip, re.split(r"[,;\n]", code.replace("−", "-"))):
+    for words in statements:
         try:
-            trees = [ast.parse(side.strip(), mode="eval") for side in re.split("==?", statement)]
-            sides = [_weights(tree.body, len(names)) for tree in trees]
-        except SyntaxError:
+            sides = _Equation(words, len(names)).sides()
+        except (SyntaxError, RecursionError):
             raise FormulaError(
                 f'"{text}" cannot be read. Write sums of multiples of coefficients, joined by = '
                 "within an equation and by commas between equations."
             ) from None
+        if not any(isinstance(word, int) for word in words):
+            raise FormulaError(f'Part of "{text}" names no coefficient. {COMMAS}')
         rows += [left - right for left, right in pairwise(sides)] or sides
-    if not rows:
-        raise FormulaError("The hypothesis is empty.")
     return np.array(rows)
 
 
-def _weights(node: ast.expr, size: int) -> np.ndarray:
-    match node:
-        case ast.Name(name):
-            return np.eye(1, size + 1, int(name[1:]))[0]
-        case ast.Constant(int() | float() as value) if value < 1e300:
-            return np.append(np.zeros(size), value)
-        case ast.UnaryOp(sign, operand):
-            return _weights(operand, size) * (-1 if isinstance(sign, ast.USub) else 1)
-        case ast.BinOp(left, operation, right):
-            a, b = _weights(left, size), _weights(right, size)
-            match operation:
-                case ast.Add():
-                    return a + b
-                case ast.Sub():
-                    return a - b
-                case ast.Mult() if not a[:-1].any():
-                    return a[-1] * b
-                case ast.Mult() if not b[:-1].any():
-                    return a * b[-1]
-                case ast.Div() if b[-1] and not b[:-1].any():
-                    return a / b[-1]
-            raise FormulaError(
-                "A hypothesis must be linear: multiply or divide coefficients only by nonzero "
-                "numbers."
-            )
-    raise SyntaxError
+def _statements(text: str, names: Sequence[str]) -> list[list[Word]]:
+    """Split the text at its commas, semicolons and line ends, and each part into words."""
+    # Names may hold any character, so they are matched first, the longest before the rest.
+    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    token = re.compile(
+        rf"`?(?P<name>{known})`?(?![\w\[:.])|(?P<number>{NUMBER})"
+        rf"|(?P<symbol>==|\*\*|[-−+*/()=,;\n])|(?P<stray>{STRAY_NAME})"
+    )
+    position = cache(lambda name: _position(name, names))
+    statements: list[list[Word]] = [[]]
+    for found in token.finditer(text):
+        words = statements[-1]
+        follows_number = bool(words) and isinstance(words[-1], float)
+        if found["stray"]:
+            raise pointing(text, found.start(), str(_no_coefficient(found[0], names)))
+        if follows_number and REST_OF_NUMBER.match(text, found.start()):
+            raise pointing(text, found.start(), COMMAS)
+        if follows_number and (found["name"] or found[0] == "("):
+            words.append("*")  # "1/2 a" means 1/2 times a
+        if found["name"]:
+            words.append(position(found["name"]))
+        elif found["number"]:
+            words.append(float(found[0]))
+        elif found[0] in ",;\n":
+            statements.append([])
+        else:
+            words.append({"−": "-", "==": "="}.get(found[0], found[0]))
+    return [words for words in statements if words]
+
+
+class _Equation:
+    """Reads words from the left. A value is a weight for each coefficient, then a constant."""
+
+    def __init__(self, words: list[Word], size: int) -> None:
+        self.words, self.size = deque(words), size
+
+    def takes(self, *symbols: str) -> Word | None:
+        return self.words.popleft() if self.words and self.words[0] in symbols else None
+
+    def sides(self) -> list[np.ndarray]:
+        sides = [self.sum()]
+        while self.takes("="):
+            sides.append(self.sum())
+        if self.words:
+            raise SyntaxError
+        return sides
+
+    def sum(self) -> np.ndarray:
+        total = self.product()
+        while sign := self.takes("+", "-"):
+            total += self.product() * (-1 if sign == "-" else 1)
+        return total
+
+    def product(self) -> np.ndarray:
+        a = self.single()
+        while operation := self.takes("*", "/", "**"):
+            b = self.single()
+            if operation == "*" and not a[:-1].any():
+                a = a[-1] * b
+            elif operation == "*" and not b[:-1].any():
+                a = a * b[-1]
+            elif operation == "/" and b[-1] and not b[:-1].any():
+                a = a / b[-1]
+            else:
+                raise FormulaError(
+                    "A hypothesis must be linear: multiply or divide coefficients only by nonzero "
+                    "numbers."
+                )
+        return a
+
+    def single(self) -> np.ndarray:
+        match self.words.popleft() if self.words else None:
+            case int(position):
+                return np.eye(1, self.size + 1, position)[0]
+            case float(value) if value < 1e300:
+                return np.append(np.zeros(self.size), value)
+            case "+":
+                return self.single()
+            case "-":
+                return -self.single()
+            case "(":
+                inner = self.sum()
+                if self.takes(")"):
+                    return inner
+        raise SyntaxError

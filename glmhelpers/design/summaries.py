@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.design.expressions import as_numbers
-from glmhelpers.design.frame import Frame, as_data, model_frame, take_columns
+from glmhelpers.design.frame import Frame, model_frame
 from glmhelpers.errors import GLMError
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from glmhelpers.errors import GLMError, check_choice, listing
 from glmhelpers.reading.doubts import warn
 from glmhelpers.reading.extra_rows import SUMMARY
+from glmhelpers.reading.foreign import as_pandas, decimals_as_floats
 
 
 def to_long(
@@ -27,10 +28,12 @@ def to_long(
         keep: Columns that describe a row, such as its block, to repeat beside each number.
         groups: The columns to stack. By default, all that are not kept.
     """
+    data = as_pandas(data)
     if isinstance(data, Mapping):
         data = pd.DataFrame({name: pd.Series(values) for name, values in data.items()})
     if not isinstance(data, pd.DataFrame):
         raise GLMError("to_long takes a DataFrame or a dict. Open a file with read_table first.")
+    data = decimals_as_floats(data)
     columns = list(data.columns)
     kept = [keep] if isinstance(keep, str) else list(keep)
     if groups is None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import glmhelpers as gh
 from glmhelpers.design.formula import parse, term_label
@@ -39,6 +40,8 @@ QUOTED = ["soil type", "a:b", "x^2", "cost ($)", "1", ".", "a ~ b", "<b>", "prin
         (". - b", "Intercept a c"),
         (".^2", "Intercept a b c a:b a:c b:c"),
         ("a +\n b", "Intercept a b"),
+        ("(a + b)**2 - a:b", "Intercept a b"),
+        ("a * (b + c) - a:(b + c)", "Intercept a b c"),
     ],
 )
 def test_terms(right, terms):
@@ -54,6 +57,12 @@ def test_terms(right, terms):
         ("I(x^-1)", 1 / DATA["x"]),
         ("log10(x + 1e-3)", np.log10(DATA["x"] + 0.001)),
         ("I(x - mean(x))", DATA["x"] - DATA["x"].mean()),
+        ("scale(x)", stats.zscore(DATA["x"], ddof=1)),
+        ("scale(x, scale=FALSE)", DATA["x"] - DATA["x"].mean()),
+        ("scale(x, center=FALSE)", DATA["x"] / np.sqrt((DATA["x"] ** 2).sum() / 17)),
+        ("asin(sqrt(x / 10))", np.arcsin(np.sqrt(DATA["x"] / 10))),
+        ("rank(x)", stats.rankdata(DATA["x"])),
+        ("rank(x > 5)", stats.rankdata(DATA["x"] > 5)),
         ("I(x >= 5)", DATA["x"] >= 5),
         ("I(x * (a == 'q'))", DATA["x"] * (DATA["a"] == "q")),
         ("factor(x > 5)", DATA["x"] > 5),
@@ -94,3 +103,36 @@ def test_a_centred_covariate_may_be_missing_in_every_new_row():
 
 def test_a_dot_leaves_out_the_weights():
     assert list(gh.lm("y ~ .", DATA, weights="x").coef.index) == ["Intercept", "a[q]", "a[r]"]
+
+
+def test_ranks_as_the_response_give_kruskal_wallis():
+    data = DATA.assign(y=DATA["y"].round().mask(DATA.index == 4))
+    groups = [y.dropna() for _, y in data.groupby("a")["y"]]
+    assert_allclose(16 * gh.lm("rank(y) ~ a", data).r_squared, stats.kruskal(*groups).statistic)
+
+
+@pytest.mark.parametrize(
+    ("term", "words"),
+    [
+        ("offset(x)", r"I\(y - x\)"),
+        ("C(a, Sum)", 'coding="sum"'),
+        ("C(a, Treatment(reference='q'))", "reference="),
+        ("Q('soil type')", "backticks"),
+        ("scale(x, center=3)", r"write scale\(x\)"),
+        ("scale(0 * x)", "2 distinct values"),
+        ("asin(x)", "undefined"),
+    ],
+)
+def test_a_refused_call_says_what_to_write(term, words):
+    with pytest.raises(gh.GLMError, match=words):
+        gh.lm(f"y ~ {term}", DATA)
+
+
+def test_a_high_order_has_every_subset_up_to_it():
+    assert len(parse("y ~ .^7", "abcdefghij").terms) == 2**10 - 45 - 10 - 1
+
+
+@pytest.mark.parametrize("right", [".^7", " * ".join(f"x{i}" for i in range(40))])
+def test_too_many_terms_are_refused_before_they_are_listed(right):
+    with pytest.raises(gh.FormulaError, match="limit of 3,000"):
+        parse(f"y ~ {right}", [f"x{i}" for i in range(40)])

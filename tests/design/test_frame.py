@@ -1,6 +1,7 @@
 """Columns of every kind become the right factor or covariate, on the right rows."""
 
 import pickle
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
@@ -24,7 +25,7 @@ NULLABLE_TYPES = ["Int8", "UInt64", "Float32", "Float64", object]
 LEVELS = [  # each in the order that the levels should take
     pd.Series(["apple", "Banana", "cherry"], dtype=object),
     pd.Series(["eau", "été", "fin"], dtype="string"),
-    pd.Series(["", "NA", "None"], dtype=str),
+    pd.Series(["-", "NA", "None"], dtype=str),
     pd.Series([2, 10, "x"]),
     pd.Series([-1.5, 2, 10], dtype="Float64"),
     pd.Series([Decimal(2), Decimal(10), Decimal(11)]),
@@ -112,13 +113,46 @@ def test_accents_match_however_they_were_typed():
     assert_allclose(fit.coef, gh.lm("y ~ x", DATA).coef)
 
 
+@pytest.mark.parametrize("dtype", [object, "str", "category", "string[pyarrow]"])
+@pytest.mark.parametrize("blank", ["", " ", "\t\u00a0"])
+def test_a_blank_label_is_missing(blank, dtype):
+    data = DATA.assign(a=DATA["a"].astype(str).mask(DATA.index == 0, blank).astype(dtype))
+    fit = gh.lm(FORMULA, data)
+    assert_allclose(fit.coef, WITH_GAP.coef)
+    assert "1 of 18 rows left out as missing in factor(a)." in fit.anova().notes
+    assert fit.predict(data).table["estimate"].isna().tolist() == [True] + [False] * 17
+    assert gh.lm("y ~ I(a == '1')", data).n == 17
+
+
+@pytest.mark.parametrize("dtype", [float, "float32", "Float64", object, "category"])
+@pytest.mark.parametrize("term", ["factor(wait)", "factor(end - start)"])
+def test_levels_that_differ_by_rounding_error_are_one(term, dtype):
+    start = (np.arange(18) / 10).astype("float32" if dtype == "float32" else float)
+    end = (start + (DATA["a"] + 1) / 10).round(1).astype(start.dtype)
+    data = DATA.assign(wait=(end - start).astype(dtype), start=np.arange(18) / 10)
+    data["end"] = end.astype(float).round(1)
+    assert data["wait"].nunique() > 3
+    fit = gh.lm(f"y ~ {term} + x + I(x^2)", data)
+    assert_allclose(fit.coef, EXPECTED.coef)
+    assert fit.coef.index[1:3].tolist() == [f"{term}[0.2]", f"{term}[0.3]"]
+    assert_allclose(fit.predict(data[:1]).table["estimate"], fit.fitted[:1])
+
+
+def test_what_rounding_leaves_of_zero_is_zero():
+    data = DATA.assign(a=DATA["a"].mask(DATA.index == 1, 0.3 - 0.1 - 0.2))
+    assert_allclose(gh.lm(FORMULA, data).coef, EXPECTED.coef)
+
+
 @pytest.mark.parametrize(
-    ("column", "words"),
-    [
-        (DATA["a"], "write factor(a)"),
-        (["Low", "low ", "high"] * 6, "look alike"),
-        (["?", *map(str, range(17))], "mostly numbers"),
-    ],
+    "levels",
+    [[0, 1e-18, 1], [1e15, 1e15 + 1, 1e15 + 2], [0, 1.7e9 + 0.1, 1.7e9 + 0.2], [1, 1.000001, 2]],
 )
-def test_a_column_that_may_be_misread_gets_a_note(column, words):
-    assert words in " ".join(gh.lm("y ~ a", DATA.assign(a=column)).anova().notes)
+def test_close_levels_that_were_meant_stay_apart(levels):
+    assert_allclose(gh.lm(FORMULA, DATA.assign(a=np.take(levels, DATA["a"]))).coef, EXPECTED.coef)
+
+
+@pytest.mark.parametrize("day", ["2020-09-03", date(2020, 9, 3), np.datetime64("2020-09-03")])
+def test_a_date_may_be_named_without_its_time(day):
+    data = DATA.assign(a=pd.Timestamp("2020-09-01") + pd.to_timedelta(DATA["a"], unit="D"))
+    expected = gh.lm(FORMULA, DATA, reference={"a": 2})
+    assert_allclose(gh.lm(FORMULA, data, reference={"a": day}).coef, expected.coef)
