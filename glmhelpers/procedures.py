@@ -9,8 +9,9 @@ from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.frame import model_frame
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
-from glmhelpers.inference import nested, special_tests
-from glmhelpers.model import Fit, fit_frame, lm, solution_of
+from glmhelpers.inference import nested
+from glmhelpers.inference.welch import WelchTest, one_factor
+from glmhelpers.model import Fit, fit_frame, lm, ordinary_solution, solve_frame
 from glmhelpers.planning import power as noncentral
 from glmhelpers.planning import selection
 from glmhelpers.planning.simulation import Simulation
@@ -18,12 +19,12 @@ from glmhelpers.planning.simulation import Simulation
 
 def compare(*fits: Fit) -> Result:
     """F tests between nested models fitted to the same rows, listed smallest first."""
-    return nested.compare([solution_of(fit) for fit in fits])
+    return nested.compare([ordinary_solution(fit, "gh.compare") for fit in fits])
 
 
-def welch(formula: str, data: pd.DataFrame) -> Result:
+def welch(formula: str, data: pd.DataFrame) -> WelchTest:
     """Welch's test of equal means for one factor, which does not assume equal variances."""
-    return special_tests.welch(model_frame(formula, data))
+    return WelchTest(solve_frame(one_factor(model_frame(formula, data))))
 
 
 class Selection(Result):
@@ -60,7 +61,7 @@ def step(
     start : "full" or "empty". By default only a forward search starts empty.
     keep : terms to hold in every model
     """
-    full = solution_of(fit)
+    full = ordinary_solution(fit, "gh.step")
     terms, path, rounds = selection.stepwise(
         full, direction, criterion, start, keep, f_enter, f_leave
     )
@@ -71,7 +72,7 @@ def step(
 
 def subsets(fit: Fit, *, keep: str | Sequence[str] = ()) -> Result:
     """s², adjusted R², PRESS, Mallows' Cp and AIC for every subset of a fit's terms."""
-    return selection.all_subsets(solution_of(fit), keep)
+    return selection.all_subsets(ordinary_solution(fit, "gh.subsets"), keep)
 
 
 def power(
@@ -103,7 +104,7 @@ def power(
             "mean ~ group",
             pd.DataFrame({"mean": means, "group": pd.Categorical(range(len(means)))}),
         )
-    return noncentral.power(solution_of(truth), sigma, n, target, alpha, type)
+    return noncentral.power(ordinary_solution(truth, "gh.power"), sigma, n, target, alpha, type)
 
 
 def simulate(
@@ -123,4 +124,6 @@ def simulate(
     They default to the fitted values and s. One number for `means` makes every null hypothesis
     true.
     """
-    return Simulation(solution_of(fit), means, sigma, replicates, seed, alpha, type)
+    return Simulation(
+        ordinary_solution(fit, "gh.simulate"), means, sigma, replicates, seed, alpha, type
+    )

@@ -9,7 +9,7 @@ import glmhelpers as gh
 
 PACKAGE = Path(gh.__file__).parent
 LAYERS = (
-    "version errors display reading design estimation explaining inference checking planning "
+    "version tolerances errors display reading design estimation inference explaining checking planning "
     "model procedures plots course"
 )
 

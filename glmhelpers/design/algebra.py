@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from glmhelpers.tolerances import ALIASED, CANCELLED
+
 
 def finite_numbers(given: Any) -> np.ndarray:
     """What a user gave, as an array; an empty one unless it is all finite numbers."""
@@ -52,7 +54,7 @@ def unit_columns(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def express(targets: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Weights W with `columns @ W = targets`, using the earliest columns that will do."""
     scaled, lengths = unit_columns(columns)
-    q, r, kept = ordered_qr(scaled, 1e-10)
+    q, r, kept = ordered_qr(scaled, ALIASED)
     weights = np.zeros((columns.shape[1], targets.shape[1]))
     weights[kept] = np.linalg.solve(r, q.T @ targets) / lengths[kept, None]
     return snapped(weights)
@@ -64,7 +66,7 @@ def snapped(values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(values - whole) < 1e-12, whole + 0.0, values)
 
 
-def clean_product(left: np.ndarray, right: np.ndarray, noise: float = 1e-13) -> np.ndarray:
+def clean_product(left: np.ndarray, right: np.ndarray, noise: float = CANCELLED) -> np.ndarray:
     """`left @ right`, exactly 0 where the terms of a sum cancel but for rounding error."""
     product = left @ right
     return np.where(np.abs(product) <= noise * (np.abs(left) @ np.abs(right)), 0.0, product)

@@ -15,8 +15,7 @@ import pandas as pd
 
 from glmhelpers.design.formula import INTERCEPT, Term
 from glmhelpers.design.frame import Frame
-
-EPSILON = float(np.finfo(float).eps)
+from glmhelpers.tolerances import EPSILON
 
 # A product of covariate columns, each given as (covariate, which of its columns). () is 1.
 Product = tuple[tuple[str, int], ...]

@@ -33,9 +33,14 @@ def p_value(p: float) -> str:
     return fixed(p, 4) if p >= 1e-4 else f"{p:.1e}"
 
 
+def degrees(df: float) -> str:
+    """Write degrees of freedom: whole if they are whole but for rounding error."""
+    return fixed(df, 0 if abs(df - np.rint(df)) <= 1e-7 * df else 2)
+
+
 def reported(statistic: str, dfs: Iterable[float], value: float, p: float) -> str:
     """A test as journals print it: "F(3, 20) = 5.99, p = .004"."""
-    df = ", ".join(_cell("df", float(df), 0) for df in dfs)
+    df = ", ".join(map(degrees, dfs))
     tail = "< .001" if p < 0.001 else "> .999" if p > 0.999 else f"= {fixed(p, 3)[1:]}"
     return f"{statistic}({df}) = {fixed(value, 2)}, p {tail}"
 
@@ -87,7 +92,7 @@ def _cell(name: str, value: float, decimals: int) -> str:
     if name == "p":
         return p_value(value)
     if name in COUNTS:
-        return fixed(value, 0 if value == round(value) else 2)
+        return degrees(value)
     if name == "statistic" and 1000 <= abs(value) < 1e12:  # It shares its column with small ones.
         return fixed(value, min(decimals, 1))
     if abs(value) >= 1e12 or (name not in STATISTICS and 0 < abs(value) < 10.0**-decimals):

@@ -1,6 +1,6 @@
 """A table with a title and notes, which shows itself as text and as HTML."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from html import escape
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,11 @@ def html_text(text: object) -> str:
     return safe.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
+def distinct_label(label: str, taken: Collection[object]) -> str:
+    """A label of our own, such as "Total", in brackets if the user's data have the same one."""
+    return distinct_label(f"({label})", taken) if label in taken else label
+
+
 class Result:
     """What most calls return.
 
@@ -28,7 +33,7 @@ class Result:
     title : what the table is
     table : a plain DataFrame at full precision; only the display is rounded
     notes : what a reader should know about it, printed beneath
-    df_resid : the residual degrees of freedom of its tests, if it has any
+    df_resid : the residual degrees of freedom of its tests, if they all have the same
     """
 
     def __init__(
@@ -50,10 +55,12 @@ class Result:
         With no `row`, gives the table's only test, or a line for each.
         """
         tests = {}
-        if self.df_resid is not None:
+        name, own_df = ("F", "df_resid") if "F" in self.table else ("t", "df")
+        if {name, "p"} <= set(self.table) and (self.df_resid is not None or own_df in self.table):
             for label, values in self.table[self.table["p"].notna()].iterrows():
-                name, dfs = ("F", [values["df"]]) if "F" in values else ("t", [])
-                tests[label] = reported(name, [*dfs, self.df_resid], values[name], values["p"])
+                dfs = [values["df"]] if name == "F" else []
+                dfs.append(values[own_df] if self.df_resid is None else self.df_resid)
+                tests[label] = reported(name, dfs, values[name], values["p"])
         if not tests:
             raise GLMError("This table has no F or t test to report.")
         if row is not None:

@@ -19,14 +19,12 @@ import numpy as np
 from scipy.linalg import null_space, solve_triangular
 
 from glmhelpers.design.algebra import ordered_qr, unit_columns
-from glmhelpers.design.cells import EPSILON, reduce_to_cells
+from glmhelpers.design.cells import reduce_to_cells
 from glmhelpers.design.formula import Term
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.matrix import Design
+from glmhelpers.tolerances import ALIASED, CANCELLED, EPSILON, FULL_LEVERAGE
 
-# A column is aliased if no more than this share of it is new. NIST's hardest regression (Filip)
-# has a real column at 6e-8; exact dependence leaves about 1e-15.
-TOLERANCE = 1e-10
 ENTRIES_AT_ONCE = 1_000_000
 
 
@@ -132,7 +130,7 @@ class Solution:
         # Judge each sum against its own terms, so that a huge covariate cannot hide a real gap.
         doubt = 100 * self.tolerance * np.abs(scaled) + self._rounding_in(scaled)
         floor = np.outer(np.abs(scaled).max(axis=1), np.abs(null).max(axis=0, initial=0))
-        return np.abs(scaled @ null) > doubt @ np.abs(null) + 1e-13 * floor
+        return np.abs(scaled @ null) > doubt @ np.abs(null) + CANCELLED * floor
 
     def _rounding_in(self, scaled: np.ndarray) -> np.ndarray:
         """A centred covariate is known only to its last digit, even where it comes out near 0."""
@@ -162,12 +160,12 @@ class Solution:
         scaled = (functions / self.lengths)[:, self.kept]
         return solve_triangular(self.r, scaled.T, trans="T", check_finite=False).T
 
-    def values(self, loadings: np.ndarray) -> np.ndarray:
+    def values(self, loadings: np.ndarray, effects: np.ndarray) -> np.ndarray:
         """The estimates that have these loadings; exactly 0 where only rounding error is left."""
-        values = loadings @ self.effects
+        values = loadings @ effects
         start = int(self.design.has_intercept)
-        noise = np.linalg.norm(loadings[:, start:], axis=1) * np.linalg.norm(self.effects[start:])
-        noise += np.abs(loadings[:, :start] @ self.effects[:start])
+        noise = np.linalg.norm(loadings[:, start:], axis=1) * np.linalg.norm(effects[start:])
+        noise += np.abs(loadings[:, :start] @ effects[:start])
         return np.where(np.abs(values) <= 16 * EPSILON * noise, 0.0, values)
 
     def coefficients_for(self, effects: np.ndarray) -> np.ndarray:
@@ -204,7 +202,7 @@ class Solution:
     def leverage(self) -> np.ndarray:
         blocks = [np.square(self.loadings(block)).sum(axis=1) for block in self.row_blocks()]
         leverage = np.concatenate(blocks) * self.frame.root_weights**2
-        return np.where(leverage > 1 - 1e-10, 1.0, leverage)
+        return np.where(leverage > 1 - FULL_LEVERAGE, 1.0, leverage)
 
     def for_terms(self, terms: tuple[Term, ...]) -> "Solution":
         """Solve another model of the same variables, from the same cells."""
@@ -220,7 +218,7 @@ def solve(design: Design) -> Solution:
     cells = design.cells
     x, lengths = design.stand_in_rows()
     x /= lengths
-    tolerance = min(TOLERANCE + 4 * cells.rounding, 1e-5)
+    tolerance = min(ALIASED + 4 * cells.rounding, 1e-5)
     q, r, kept = ordered_qr(x, tolerance)
     effects = q.T @ cells.y
     residuals = cells.y - q @ effects

@@ -1,16 +1,17 @@
-"""The coefficients as the user coded them: their values, table, summary and meaning."""
+"""The coefficients as the user coded them: their values, table and summary."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from glmhelpers.design.algebra import clean_product
-from glmhelpers.display.formatting import number, p_value
+from glmhelpers.display.formatting import degrees, number, p_value
 from glmhelpers.display.results import Result
 from glmhelpers.errors import listing
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
-from glmhelpers.explaining.cell_means import cell_weights, legend, uncentred, without_noise, written
-from glmhelpers.explaining.explanations import Explanation
-from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.inference.hypothesis import Hypothesis
 from glmhelpers.inference.intervals import Estimates, percent
 
 
@@ -41,33 +42,46 @@ def chosen_functions(solution: Solution) -> np.ndarray:
     return functions
 
 
-def coefficient_estimates(solution: Solution) -> Estimates:
+def coefficient_estimates(basis: Basis) -> Estimates:
+    solution = basis.solution
     loadings = solution.loadings(chosen_functions(solution))
     if not solution.design.is_overparameterised:
         loadings[solution.aliased] = np.nan
-    return Estimates(solution, loadings)
+    return Estimates(basis, loadings)
 
 
-def coefficient_table(solution: Solution, level: float) -> Result:
-    design = solution.design
-    table = pd.DataFrame(coefficient_estimates(solution).columns(level), design.names)
-    table = table.drop(columns="df")
+def coefficient_table(
+    basis: Basis, level: float, title: str = "Coefficients", overview: Sequence[str] = ()
+) -> Result:
+    solution, design = basis.solution, basis.solution.design
+    columns, on_df = coefficient_estimates(basis).columns(level), ""
+    if basis.df_resid is not None:
+        del columns["df"]
+        on_df = f" on {basis.df_resid} df"
+    table = pd.DataFrame(columns, design.names)
     if design.is_overparameterised:
         table.loc[~solution.is_estimable(design.centring), "se":] = np.nan
-    notes = _coding_notes(solution)
-    if table["lower"].notna().any():
-        notes.insert(0, f"{percent(level)} intervals on {solution.df_resid} df.")
+    intervals = [f"{percent(level)} intervals{on_df}."] if table["lower"].notna().any() else []
     return Result(
-        f"Coefficients: {design.frame.formula.text}",
+        f"{title}: {design.frame.formula.text}",
         table,
-        notes + solution.notes,
-        df_resid=solution.df_resid,
+        [*overview, *intervals, *coding_notes(solution), *basis.notes],
+        df_resid=basis.df_resid,
     )
 
 
-def summary(solution: Solution) -> Result:
-    """The coefficient table, with the spread of the residuals and the overall fit beneath."""
-    coefficients = coefficient_table(solution, 0.95)
+def summary(basis: Basis, overview: list[str]) -> Result:
+    """The coefficient table, with an overview of the fit and the overall F test beneath."""
+    solution = basis.solution
+    test = Hypothesis(np.eye(solution.rank)[int(solution.design.has_intercept) :]).test(basis)
+    if np.isfinite(test.F):
+        on_df = f"on {test.df} and {degrees(test.df_resid)} df"
+        overview = [*overview, f"Overall F = {number(test.F)} {on_df}, p = {p_value(test.p)}."]
+    return coefficient_table(basis, 0.95, "Summary", overview)
+
+
+def least_squares_overview(solution: Solution) -> list[str]:
+    """The spread of the residuals, s and R²."""
     frame, notes = solution.frame, []
     if frame.sizes is None:
         quartiles = np.percentile(solution.residuals * frame.root_weights, [0, 25, 50, 75, 100])
@@ -83,42 +97,10 @@ def summary(solution: Solution) -> Result:
             f"s = {number(np.sqrt(solution.mse))} on {solution.df_resid} df; "
             f"R² = {number(solution.r_squared)}, adjusted {number(solution.adj_r_squared)}{about}."
         )
-    df = solution.df_total - solution.df_resid
-    f, p = f_test(solution.sst - solution.sse, df, solution.error_variance, solution.df_resid)
-    if np.isfinite(f):
-        notes.append(
-            f"Overall F = {number(float(f))} on {df} and {solution.df_resid} df, "
-            f"p = {p_value(float(p))}."
-        )
-    return Result(
-        f"Summary: {frame.formula.text}",
-        coefficients.table,
-        notes + coefficients.notes,
-        df_resid=solution.df_resid,
-    )
+    return notes
 
 
-def explain_coefficients(solution: Solution) -> Explanation:
-    design = solution.design
-    functions = np.eye(len(design.names))
-    if solution.aliased.size:
-        functions = uncentred(design, without_noise(solution, chosen_functions(solution)))
-    weights = cell_weights(solution, functions, "coded").set_axis(design.names)
-    meanings = np.array(written(weights), dtype=object)
-    if design.is_overparameterised:
-        empty = np.flatnonzero(~solution.is_estimable(design.centring))
-        meanings[empty] = "nothing by itself: it is not estimable"
-    else:
-        empty = solution.aliased
-        meanings[empty] = "nothing: it is aliased with earlier columns"
-    weights.iloc[empty] = np.nan
-    values = coefficient_estimates(solution).estimate
-    table = pd.DataFrame({"estimate": values, "meaning": meanings}, design.names)
-    title = f"What each coefficient estimates: {design.frame.formula.text}"
-    return Explanation(title, table, legend(design) + _coding_notes(solution), weights)
-
-
-def _coding_notes(solution: Solution) -> list[str]:
+def coding_notes(solution: Solution) -> list[str]:
     design, notes = solution.design, []
     codings = [f"{name} {coding.name}" for name, coding in design.codings.items()]
     for position, (name, coding) in enumerate(design.codings.items()):

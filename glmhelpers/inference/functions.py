@@ -7,107 +7,90 @@ import pandas as pd
 
 from glmhelpers.design.algebra import finite_numbers, unit_columns
 from glmhelpers.design.hypotheses import linear_functions
-from glmhelpers.display.formatting import combination, fraction, number, p_value
+from glmhelpers.display.formatting import combination, fraction
 from glmhelpers.display.results import Result
-from glmhelpers.errors import GLMError, listing
+from glmhelpers.errors import GLMError, NotEstimableError, listing
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
-from glmhelpers.explaining.cell_means import cell_weights, legend, written
-from glmhelpers.explaining.explanations import Explanation
-from glmhelpers.inference.estimability import require_estimable
-from glmhelpers.inference.hypothesis import f_test, hypothesis_from
+from glmhelpers.inference.hypothesis import Hypothesis, f_columns, hypothesis_from
 from glmhelpers.inference.intervals import Estimates, percent
 
 
-def estimate(solution: Solution, c: Any, level: float) -> Result:
-    names = solution.design.names
+def estimate(basis: Basis, c: Any, level: float) -> Result:
+    solution, names = basis.solution, basis.solution.design.names
     functions, constants = linear_functions(c, names)
     if constants.any():
         raise GLMError("Give estimate() coefficients only. To test against a value, use test().")
-    estimates = Estimates.of(solution, require_estimable(solution, functions))
+    estimates = Estimates.of(basis, require_estimable(solution, functions))
     table = pd.DataFrame(estimates.columns(level), [combination(row, names) for row in functions])
     each = ", each by itself with no adjustment" if len(table) > 1 else ""
-    notes = [f"{percent(level)} intervals and tests against 0{each}.", *solution.notes]
+    notes = [f"{percent(level)} intervals and tests against 0{each}.", *basis.notes]
     return Result(
-        f"Estimates: {solution.frame.formula.text}", table, notes, df_resid=solution.df_resid
+        f"Estimates: {solution.frame.formula.text}", table, notes, df_resid=basis.df_resid
     )
 
 
-class HypothesisTest(Result):
-    """The F test of Cβ = d.
+class HypothesisTable(Result):
+    """The F test of Cβ = d, as a table of one row."""
 
-    Attributes
-    ----------
-    F, p : the statistic and its upper tail
-    df, df_resid : the number of independent rows of C, and n minus the rank of X
-    sum_sq : how much the hypothesis would add to the residual sum of squares
-    """
+    def __init__(self, basis: Basis, c: Any, rhs: Any) -> None:
+        design = basis.solution.design
+        functions, constants = _equations(design.names, c, rhs)
+        hypothesis, needed = _testable(basis.solution, functions, constants)
+        self._basis, self._C, self._d = basis, functions[needed], constants[needed]
+        test = hypothesis.test(basis)
+        self.df, self.sum_sq, self.F, self.p = test.df, test.sum_sq, test.F, test.p
 
-    def __init__(self, solution: Solution, c: Any, rhs: Any) -> None:
-        functions, constants = linear_functions(c, solution.design.names)
-        given = _right_hand_side(rhs, len(functions))
-        if constants.any() and given.any():
-            raise GLMError("The text already gives a right-hand side. Leave rhs out.")
-        constants = constants + given
-        working = require_estimable(solution, functions)
-        hypothesis, needed = hypothesis_from(solution, working, constants)
-        if not hypothesis.df:
-            raise GLMError("The hypothesis says nothing: every weight in it is 0.")
-        if hypothesis.df < np.linalg.matrix_rank(unit_columns(functions.T)[0], 1e-6):
-            raise GLMError(
-                "Rounding error hides the difference between some rows of this hypothesis, as a "
-                "covariate is huge or very far from 0. Centre or rescale it, or use gh.compare."
-            )
-        self._solution, self._C, self._d = solution, functions[needed], constants[needed]
-
-        self.df, self.df_resid = hypothesis.df, solution.df_resid
-        self.sum_sq = hypothesis.sum_sq(solution)
-        self.F, self.p = map(
-            float, f_test(self.sum_sq, self.df, solution.error_variance, self.df_resid)
-        )
-        columns = ("df", "df_resid", "sum_sq", "F", "p")
-        table = pd.DataFrame({name: getattr(self, name) for name in columns}, ["H₀"])
-        sides = [combination(row, solution.design.names) for row in self._C]
-        notes = [f"H₀: {' and '.join(self._equations(sides))}."]
+        sides = [combination(row, design.names) for row in self._C]
+        notes = [f"H₀: {' and '.join(self._equal_to_d(sides))}."]
         if redundant := sorted(set(range(len(functions))) - set(needed)):
             notes.append(f"Redundant, and dropped: row {listing(row + 1 for row in redundant)}.")
         super().__init__(
-            f"F test: {solution.frame.formula.text}",
-            table,
-            notes + solution.notes,
-            df_resid=solution.df_resid,
+            f"F test: {design.frame.formula.text}",
+            pd.DataFrame(f_columns(basis, [test]), ["H₀"]),
+            notes + basis.notes,
+            df_resid=test.df_resid,
         )
 
-    def _equations(self, sides: list[str]) -> list[str]:
+    def _equal_to_d(self, sides: list[str]) -> list[str]:
         return [f"{side} = {fraction(d)}" for side, d in zip(sides, self._d, strict=True)]
 
-    def explain(self) -> Explanation:
-        """The steps from C to F, with this data's numbers."""
-        solution, m = self._solution, self.df
-        estimates = Estimates.of(solution, self._C @ solution.design.centring)
-        weights = cell_weights(solution, self._C, "equal")
-        middle = estimates.loadings @ estimates.loadings.T
-        middle[np.abs(middle) < 1e-12 * np.sqrt(np.outer(middle.diagonal(), middle.diagonal()))] = 0
-        steps = {
-            "C": [_vector(row, fraction) for row in self._C],
-            "in cell means": self._equations(written(weights)),
-            "Cb − d": [_vector(estimates.estimate - self._d, number)],
-            "C G Cᵀ": [_vector(row, number) for row in middle],
-            "sum of squares": [f"(Cb − d)ᵀ (C G Cᵀ)⁻¹ (Cb − d) = {number(self.sum_sq)}"],
-        }
-        if np.isfinite(self.F):
-            s2 = number(solution.mse)
-            steps["s²"] = [f"SSE / (n − r) = {number(solution.sse)} / {self.df_resid} = {s2}"]
-            steps["F"] = [f"({number(self.sum_sq)} / {m}) / {s2} = {number(self.F)}"]
-            steps["p"] = [f"P(F({m}, {self.df_resid}) > {number(self.F)}) = {p_value(self.p)}"]
-        index = [name if i == 0 else "" for name, lines in steps.items() for i in range(len(lines))]
-        table = pd.DataFrame({"working": [line for ls in steps.values() for line in ls]}, index)
-        notes = [
-            f"The columns of C are {listing(solution.design.names, 30)}.",
-            "b is any solution of the normal equations, and G any generalised inverse of XᵀX.",
-            *legend(solution.design),
-            *solution.notes,
-        ]
-        return Explanation("From C to F", table, notes, weights)
+
+def require_estimable(solution: Solution, functions: np.ndarray) -> np.ndarray:
+    """Restate the user's functions for the working matrix, refusing one that is not estimable."""
+    working = functions @ solution.design.centring
+    for row in np.flatnonzero(~solution.is_estimable(working)):
+        where = f" (row {row + 1})" if len(functions) > 1 else ""
+        raise NotEstimableError(
+            f"{combination(functions[row], solution.design.names)}{where} is not estimable, so it "
+            "has no estimate and no test. fit.estimable(...) shows why."
+        )
+    return working
+
+
+def _equations(names: list[str], c: Any, rhs: Any) -> tuple[np.ndarray, np.ndarray]:
+    """C and d, however the user gave them."""
+    functions, constants = linear_functions(c, names)
+    given = _right_hand_side(rhs, len(functions))
+    if constants.any() and given.any():
+        raise GLMError("The text already gives a right-hand side. Leave rhs out.")
+    return functions, constants + given
+
+
+def _testable(
+    solution: Solution, functions: np.ndarray, constants: np.ndarray
+) -> tuple[Hypothesis, np.ndarray]:
+    """The hypothesis and the rows that it needs, or the reason that it cannot be tested."""
+    working = require_estimable(solution, functions)
+    hypothesis, needed = hypothesis_from(solution, working, constants)
+    if not hypothesis.df:
+        raise GLMError("The hypothesis says nothing: every weight in it is 0.")
+    if hypothesis.df < np.linalg.matrix_rank(unit_columns(functions.T)[0], 1e-6):
+        raise GLMError(
+            "Rounding error hides the difference between some rows of this hypothesis, as a "
+            "covariate is huge or very far from 0. Centre or rescale it, or use gh.compare."
+        )
+    return hypothesis, needed
 
 
 def _right_hand_side(rhs: Any, rows: int) -> np.ndarray:
@@ -115,7 +98,3 @@ def _right_hand_side(rhs: Any, rows: int) -> np.ndarray:
     if len(values) not in (1, rows):
         raise GLMError(f"rhs must be one number, or one for each of the {rows} rows of C.")
     return values
-
-
-def _vector(values: np.ndarray, write: Any) -> str:
-    return f"[{', '.join(map(write, values))}]"

@@ -1,10 +1,12 @@
 """The one test of a linear hypothesis, H₀: Cβ = d.
 
-    F = (Cb − d)ᵀ [C G Cᵀ]⁻¹ (Cb − d) / (m s²)
+    F = (Cb − d)ᵀ [C Var(b) Cᵀ]⁻¹ (Cb − d) / m
 
-where G is any generalised inverse of XᵀX and C has m independent, estimable rows. With K the
-loadings of C (see solver.py), C G Cᵀ = K Kᵀ. Making K's rows orthonormal turns the middle matrix
-into the identity, so the numerator is a plain sum of squares.
+where C has m independent, estimable rows. In an ordinary fit Var(b) = s²G, for any generalised
+inverse G of XᵀX. With K the loadings of C (see solver.py), C G Cᵀ = K Kᵀ. Making K's rows
+orthonormal turns that into the identity, so F is a plain sum of squares over m s².
+
+Any other fit brings its own Var(b), and may scale F and choose its denominator df (see basis.py).
 """
 
 from dataclasses import dataclass
@@ -14,7 +16,20 @@ from scipy import special
 
 from glmhelpers.design.algebra import ordered_qr, unit_columns
 from glmhelpers.errors import GLMError, listing
+from glmhelpers.estimation.basis import Basis, Ordinary
 from glmhelpers.estimation.solver import Solution
+from glmhelpers.tolerances import CONTRADICTORY, REDUNDANT
+
+
+@dataclass(frozen=True)
+class FTest:
+    """A tested hypothesis. Only an ordinary fit has a sum of squares; otherwise it is NaN."""
+
+    df: int
+    df_resid: float
+    sum_sq: float
+    F: float
+    p: float
 
 
 @dataclass(frozen=True)
@@ -29,8 +44,24 @@ class Hypothesis:
         return len(self.directions)
 
     def sum_sq(self, solution: Solution) -> float:
-        distance = solution.values(self.directions) - self.target
+        distance = solution.values(self.directions, solution.effects) - self.target
         return float(distance @ distance)
+
+    def test(self, basis: Basis) -> FTest:
+        m, distance = self.df, basis.values(self.directions) - self.target
+        sum_sq = float(distance @ distance) if isinstance(basis, Ordinary) else np.nan
+        if not m:
+            df_resid = np.nan if basis.df_resid is None else basis.df_resid
+            return FTest(m, df_resid, sum_sq, np.nan, np.nan)
+        scale, df_resid = basis.f_reference(self.directions)
+        f = float(scale * basis.wald(self.directions, distance) / m)
+        return FTest(m, df_resid, sum_sq, f, float(special.fdtrc(m, df_resid, f)))
+
+
+def f_columns(basis: Basis, tests: list[FTest]) -> dict[str, np.ndarray]:
+    """The columns of a table with a row for each test."""
+    names = ["df", "df_resid", *["sum_sq"] * isinstance(basis, Ordinary), "F", "p"]
+    return {name: np.array([getattr(test, name) for test in tests]) for name in names}
 
 
 def f_test(
@@ -49,13 +80,13 @@ def hypothesis_from(
 ) -> tuple[Hypothesis, np.ndarray]:
     """The hypothesis that estimable functions equal `rhs`, and which of its rows are needed."""
     loadings, lengths = unit_columns(solution.loadings(functions).T)
-    q, r, needed = ordered_qr(loadings, 1e-11)
+    q, r, needed = ordered_qr(loadings, REDUNDANT)
     if rhs is None:
         return Hypothesis(q.T), needed
     wanted = rhs / lengths
     target = np.linalg.solve(r.T, wanted[needed])
     implied = loadings.T @ q @ target
-    clash = np.abs(implied - wanted) > 1e-8 * np.linalg.norm(target)
+    clash = np.abs(implied - wanted) > CONTRADICTORY * np.linalg.norm(target)
     if clash.any():
         raise GLMError(
             f"The hypothesis contradicts itself: no coefficients satisfy row "

@@ -1,67 +1,85 @@
 """Estimates of linear functions, with standard errors, t tests and intervals."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from glmhelpers.errors import check_probability
-from glmhelpers.estimation.solver import Solution
+from glmhelpers.estimation.basis import Basis
+
+Numbers = np.ndarray | float
 
 
 @dataclass(frozen=True)
 class Estimates:
     """Linear functions of the coefficients. What is not estimable is NaN throughout."""
 
-    solution: Solution
+    basis: Basis
     loadings: np.ndarray
 
     @classmethod
-    def of(cls, solution: Solution, functions: np.ndarray) -> "Estimates":
+    def of(cls, basis: Basis, functions: np.ndarray) -> "Estimates":
+        solution = basis.solution
         loadings = solution.loadings(functions)
         loadings[~solution.is_estimable(functions) | np.isnan(functions).any(axis=1)] = np.nan
-        return cls(solution, loadings)
+        return cls(basis, loadings)
 
     @property
     def estimable(self) -> np.ndarray:
         return ~np.isnan(self.loadings).any(axis=1)
 
-    @property
+    @cached_property
     def estimate(self) -> np.ndarray:
-        return self.solution.values(self.loadings)
+        return self.basis.values(self.loadings)
 
-    @property
+    @cached_property
+    def spread(self) -> np.ndarray:
+        return self.basis.spread(self.loadings)
+
+    @cached_property
     def se(self) -> np.ndarray:
-        return np.sqrt(self.solution.mse) * np.linalg.norm(self.loadings, axis=1)
+        return np.linalg.norm(self.spread, axis=1)
 
-    def t(self, null: np.ndarray | float = 0.0) -> np.ndarray:
-        se = self.se
-        return (self.estimate - null) / np.where(se > 0, se, np.nan)
+    @cached_property
+    def df(self) -> np.ndarray:
+        if self.basis.df_resid is not None:
+            return self.basis.df(self.loadings)
+        df, varies = np.full(len(self.se), np.nan), self.se > 0
+        if varies.any():
+            df[varies] = self.basis.df(self.loadings[varies])
+        # Whole df, as a balanced design has, should not show as 10.00 for a rounding error.
+        return np.where(np.isclose(df, np.rint(df), rtol=1e-9, atol=0), np.rint(df), df)
 
-    def limits(self, multiplier: float | np.ndarray) -> dict[str, np.ndarray]:
-        estimate, margin = self.estimate, multiplier * self.se
-        return {"lower": estimate - margin, "upper": estimate + margin}
+    def t(self, null: Numbers = 0.0) -> np.ndarray:
+        return (self.estimate - null) / np.where(self.se > 0, self.se, np.nan)
+
+    def limits(self, multiplier: Numbers) -> dict[str, np.ndarray]:
+        margin = multiplier * self.se
+        return {"lower": self.estimate - margin, "upper": self.estimate + margin}
 
     def columns(self, level: float) -> dict[str, np.ndarray]:
         """The usual columns, with no adjustment for multiplicity."""
-        df, t = self.solution.df_resid, self.t()
-        tests = {"df": np.full(len(t), df), "t": t, "p": two_sided_p(t, df)}
+        t = self.t()
         return (
             {"estimate": self.estimate, "se": self.se}
-            | tests
-            | self.limits(t_multiplier(level, df))
+            | {"df": self.df, "t": t, "p": two_sided_p(t, self.df)}
+            | self.limits(t_multiplier(level, self.df))
         )
 
 
-def two_sided_p(t: np.ndarray, df: float) -> np.ndarray:
+def two_sided_p(t: np.ndarray, df: Numbers) -> np.ndarray:
     return 2 * special.stdtr(df, -np.abs(t))
 
 
-def t_critical(alpha: float, df: float) -> float:
-    return float(-special.stdtrit(df, alpha / 2))
+def t_critical(alpha: float, df: Numbers) -> Numbers:
+    if np.ndim(df) and np.size(df) and np.ptp(df) == 0:  # the usual case needs only one inversion
+        return np.full(np.shape(df), t_critical(alpha, np.ravel(df)[0]))
+    return -special.stdtrit(df, alpha / 2)
 
 
-def t_multiplier(level: float, df: float) -> float:
+def t_multiplier(level: float, df: Numbers) -> Numbers:
     check_probability("level", level)
     return t_critical(1 - level, df)
 

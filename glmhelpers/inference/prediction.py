@@ -7,25 +7,31 @@ import pandas as pd
 
 from glmhelpers.design.frame import as_data
 from glmhelpers.display.results import Result
-from glmhelpers.errors import check_choice, count, listing
-from glmhelpers.estimation.solver import Solution
+from glmhelpers.errors import GLMError, check_choice, count, listing
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.inference.intervals import Estimates, percent, t_multiplier
 
 INTERVALS = {"confidence": "for the mean response", "prediction": "for one new observation"}
 
 
-def predict(solution: Solution, new: Any, interval: str | None, level: float) -> Result:
+def predict(basis: Basis, new: Any, interval: str | None, level: float) -> Result:
     check_choice("interval", interval, [None, *INTERVALS])
-    frame, new = solution.frame, as_data(new)
+    if interval == "prediction" and basis.new_variance is None:
+        raise GLMError(
+            f"A prediction interval needs the new observation's variance, and {basis.kind} does "
+            'not estimate one. Use interval="confidence", or a transformation or weights that '
+            "make the variances equal."
+        )
+    frame, new = basis.solution.frame, as_data(new)
     codes, covariates = frame.encode(new)
-    rows = solution.design.rows(codes, covariates, len(new))
+    rows = basis.solution.design.rows(codes, covariates, len(new))
     for values in codes.values():
         rows[values < 0] = np.nan
-    estimates = Estimates.of(solution, rows)
+    estimates = Estimates.of(basis, rows)
     columns, notes = {"estimate": estimates.estimate, "se": estimates.se}, []
-    multiplier = t_multiplier(level, solution.df_resid)
+    multiplier = t_multiplier(level, estimates.df)
     if interval:
-        own_error = solution.mse if interval == "prediction" else 0
+        own_error = (basis.new_variance or 0) if interval == "prediction" else 0
         margin = multiplier * np.sqrt(columns["se"] ** 2 + own_error)
         columns |= {"lower": columns["estimate"] - margin, "upper": columns["estimate"] + margin}
         notes.append(f"{percent(level)} intervals {INTERVALS[interval]}; se is that of the mean.")
@@ -46,4 +52,4 @@ def predict(solution: Solution, new: Any, interval: str | None, level: float) ->
     if beyond:
         notes.append(f"Some rows lie outside the fitted range of {listing(beyond)}.")
     title = f"Predictions: {frame.formula.text}"
-    return Result(title, pd.DataFrame(columns, new.index), notes + solution.notes)
+    return Result(title, pd.DataFrame(columns, new.index), notes + basis.notes)

@@ -20,7 +20,8 @@ from glmhelpers.display.formatting import number
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.estimation.solver import Solution, solve
-from glmhelpers.inference.anova import TYPE_NOTES, term_tests
+from glmhelpers.inference.anova import TYPE_NOTES
+from glmhelpers.inference.terms import term_tests
 
 LARGEST_N = 2**30
 

@@ -13,8 +13,8 @@ from glmhelpers.design.matrix import MOST_ENTRIES
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.estimation.solver import Solution
-from glmhelpers.inference.anova import term_tests
 from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.inference.terms import term_tests
 
 
 class Simulation(Result):

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 
 from glmhelpers.design.frame import Frame
 from glmhelpers.errors import GLMError, unknown
-from glmhelpers.estimation.solver import Solution
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.inference.intervals import Estimates
 from glmhelpers.inference.means.averaging import Averaging
-from glmhelpers.model import Fit, solution_of
+from glmhelpers.model import Fit, basis_of, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import dots, style
 from glmhelpers.plots.theming import themed
@@ -31,8 +31,8 @@ def lines(
     Other variables are treated as in `fit.means`: covariates are held at their means and factors
     are averaged over. A line is faint where it goes beyond its own group's observations.
     """
-    solution = solution_of(fit)
-    frame = solution.frame
+    basis = basis_of(fit)
+    frame = basis.solution.frame
     frame.require_rows("a scatter plot")
     if covariate in list(frame.covariates):  # log(x) is drawn as a curve in x
         covariate = next(iter(frame.formula.variables[covariate].columns), covariate)
@@ -40,7 +40,7 @@ def lines(
     x, members = frame.sources[covariate], _members(frame, by)
     ends = [end for rows in members for end in (x[rows].min(), x[rows].max())]
     grid = np.union1d(np.linspace(x.min(), x.max(), POINTS_ON_A_CURVE), ends)
-    curves = _curves(solution, covariate, grid, by)
+    curves = _curves(basis, covariate, grid, by)
 
     ax = canvas.axes(ax)
     seen = [(grid >= x[rows].min()) & (grid <= x[rows].max()) for rows in members]
@@ -114,13 +114,13 @@ def _members(frame: Frame, by: str | None) -> list[np.ndarray]:
     return [factor.codes == i for i in range(len(factor.levels))]
 
 
-def _curves(solution: Solution, covariate: str, grid: np.ndarray, by: str | None) -> np.ndarray:
+def _curves(basis: Basis, covariate: str, grid: np.ndarray, by: str | None) -> np.ndarray:
     """Each group's marginal mean (rows) at each value of the covariate (columns)."""
-    shown = [] if by is None else [solution.frame.factor(by).name]
-    averaging, columns = Averaging(solution.design, shown, None, "equal"), []
+    shown = [] if by is None else [basis.solution.frame.factor(by).name]
+    averaging, columns = Averaging(basis.solution.design, shown, None, "equal"), []
     for value in grid:
         averaging.settings[covariate] = value
-        columns.append(Estimates.of(solution, averaging.means()).estimate)
+        columns.append(Estimates.of(basis, averaging.means()).estimate)
     return np.transpose(columns)
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.inference.means.means import Means, Names
-from glmhelpers.model import Fit, solution_of
+from glmhelpers.model import Fit, basis_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, style
 from glmhelpers.plots.theming import themed
@@ -62,7 +62,7 @@ def profiles(
     An additive fit gives parallel lines, so fit the interaction to see the observed cell means.
     A mean that is not estimable leaves a gap. `intervals` adds a 95% interval for each mean.
     """
-    solution_of(fit)
+    basis_of(fit)
     cells = fit.means(factor, by=by)
     ax = _draw_means(ax, cells.table, cells.factors[0], joined=True, intervals=intervals)
     return canvas.label_axes(

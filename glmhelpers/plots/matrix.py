@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from glmhelpers.model import Fit, solution_of
+from glmhelpers.model import Fit, basis_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import INK
 from glmhelpers.plots.theming import themed
@@ -22,7 +22,7 @@ def design_matrix(
     Each column is shaded against its own largest entry. The values are written in if there are at
     most 40 rows and 16 columns. Rows are in the data's order, and named by cell where they can be.
     """
-    frame = solution_of(fit).frame
+    frame = basis_of(fit).solution.frame
     x = fit.X.to_numpy()
     n, p = x.shape
     is_small = n <= MOST_ROWS_WRITTEN and p <= MOST_COLUMNS_WRITTEN

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from glmhelpers.inference.intervals import t_critical, two_sided_p
+from glmhelpers.inference.intervals import Numbers, t_critical, two_sided_p
 from glmhelpers.inference.means import largest_t
 
 
@@ -16,14 +16,15 @@ class Family:
 
     Attributes
     ----------
-    t, df, loadings : the t statistics, their degrees of freedom, and what sets their correlations
+    t, df : the t statistics, and their degrees of freedom: one number, or one for each
+    spread : rows whose inner products are the covariances of the estimates
     means : how many means are compared
     dimension, overall_p : the numerator df and p-value of the F test that covers the family
     """
 
     t: np.ndarray
-    df: int
-    loadings: np.ndarray
+    df: Numbers
+    spread: np.ndarray
     means: int
     dimension: int
     overall_p: float
@@ -37,7 +38,7 @@ class Family:
         return len(self.t)
 
 
-Adjusted = tuple[np.ndarray, float]
+Adjusted = tuple[np.ndarray, Numbers]
 
 
 def unadjusted(family: Family, alpha: float) -> Adjusted:
@@ -75,7 +76,7 @@ def tukey(family: Family, alpha: float) -> Adjusted:
 
 
 def dunnett(family: Family, alpha: float) -> Adjusted:
-    unit = family.loadings / np.linalg.norm(family.loadings, axis=1, keepdims=True)
+    unit = family.spread / np.linalg.norm(family.spread, axis=1, keepdims=True)
     largest = largest_t.dunnett(unit @ unit.T, family.df)
     return largest.tail(family.t), largest.critical(alpha)
 

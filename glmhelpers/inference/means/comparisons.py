@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from glmhelpers.design.algebra import clean_product, ordered_qr, unit_columns
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
-from glmhelpers.inference.hypothesis import Hypothesis, f_test, hypothesis_from
-from glmhelpers.inference.intervals import Estimates
+from glmhelpers.inference.hypothesis import Hypothesis, hypothesis_from
+from glmhelpers.inference.intervals import Estimates, Numbers
 from glmhelpers.inference.means.adjustments import ADJUSTMENTS, Family
+from glmhelpers.tolerances import REDUNDANT, SUMS_TO_ZERO
 
 
 @dataclass(frozen=True)
 class Comparisons:
-    """The columns of a table of comparisons, how many were tested, and the multiplier used."""
+    """The columns of a table of comparisons, how many were tested, and each one's multiplier."""
 
     columns: dict[str, np.ndarray]
     size: int
-    multiplier: float
+    multipliers: np.ndarray
 
 
 def combine(weights: np.ndarray, means: np.ndarray) -> np.ndarray:
@@ -34,7 +36,7 @@ def _defined(means: np.ndarray) -> np.ndarray:
 def all_zero(solution: Solution, functions: np.ndarray) -> Hypothesis:
     """That every estimable combination of these functions is 0."""
     if not solution.is_estimable(functions).all():
-        _, _, distinct = ordered_qr(unit_columns((functions / solution.lengths).T)[0], 1e-11)
+        _, _, distinct = ordered_qr(unit_columns((functions / solution.lengths).T)[0], REDUNDANT)
         functions = solution.estimable_combinations(functions[distinct]) @ functions[distinct]
     return hypothesis_from(solution, functions)[0]
 
@@ -46,34 +48,35 @@ def all_equal(solution: Solution, means: np.ndarray) -> Hypothesis:
 
 
 def compare_means(
-    solution: Solution,
+    basis: Basis,
     means: np.ndarray,
     weights: np.ndarray,
     adjust: str,
     alpha: float,
-    null: np.ndarray | float = 0.0,
+    null: Numbers = 0.0,
 ) -> Comparisons:
-    estimates = Estimates.of(solution, combine(weights, means))
+    estimates = Estimates.of(basis, combine(weights, means))
     t = estimates.t(null)
     tested = ~np.isnan(t)
-    p, multiplier = np.full(len(t), np.nan), np.nan
+    p, multipliers = np.full((2, len(t)), np.nan)
     if tested.any():
         is_of_contrasts = are_contrasts(weights[tested]).all()
-        overall = (all_equal if is_of_contrasts else all_zero)(solution, _defined(means))
-        _, overall_p = f_test(overall.sum_sq(solution), overall.df, solution.mse, solution.df_resid)
+        overall = (all_equal if is_of_contrasts else all_zero)(basis.solution, _defined(means))
         family = Family(
             t[tested],
-            solution.df_resid,
-            estimates.loadings[tested],
+            estimates.df[tested],
+            estimates.spread[tested],
             means=int(weights[tested].any(axis=0).sum()),
             dimension=overall.df,
-            overall_p=float(overall_p),
+            overall_p=overall.test(basis).p if adjust == "protected" else np.nan,
         )
-        p[tested], multiplier = ADJUSTMENTS[adjust][0](family, alpha)
-    columns = {"estimate": estimates.estimate, "se": estimates.se}
-    columns |= {"df": np.full(len(t), solution.df_resid), "t": t, "p": p}
-    return Comparisons(columns | estimates.limits(multiplier), int(tested.sum()), multiplier)
+        p[tested], multipliers[tested] = ADJUSTMENTS[adjust][0](family, alpha)
+        if basis.df_resid is not None:
+            multipliers[~tested] = multipliers[tested][0]
+    columns = {"estimate": estimates.estimate, "se": estimates.se, "df": estimates.df}
+    columns |= {"t": t, "p": p} | estimates.limits(multipliers)
+    return Comparisons(columns, int(tested.sum()), multipliers)
 
 
 def are_contrasts(weights: np.ndarray) -> np.ndarray:
-    return np.abs(weights.sum(axis=1)) <= 1e-9 * np.abs(weights).sum(axis=1)
+    return np.abs(weights.sum(axis=1)) <= SUMS_TO_ZERO * np.abs(weights).sum(axis=1)

@@ -13,8 +13,9 @@ from glmhelpers.design.factors import Factor
 from glmhelpers.display.formatting import number
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, check_probability, count, listing, unknown
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
-from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.inference.hypothesis import f_columns
 from glmhelpers.inference.intervals import Estimates, percent
 from glmhelpers.inference.means import contrasts
 from glmhelpers.inference.means.adjustments import ADJUSTMENTS
@@ -46,7 +47,7 @@ class Means(Result):
 
     def __init__(
         self,
-        solution: Solution,
+        basis: Basis,
         factors: Names,
         by: Names,
         *,
@@ -55,7 +56,7 @@ class Means(Result):
         level: float,
         slope_of: str | None = None,
     ) -> None:
-        self._solution, self._level = solution, level
+        self._basis, self._level, solution = basis, level, basis.solution
         self._factors, self._by = _find(solution, factors), _find(solution, by)
         self.factors, self.by = [f.name for f in self._factors], [f.name for f in self._by]
         shown = self.by + self.factors
@@ -64,11 +65,11 @@ class Means(Result):
         averaging = Averaging(solution.design, shown, at, weights)
         rows = averaging.slopes(slope_of) if slope_of else averaging.means()
         self._rows = rows.reshape(-1, prod(len(f.levels) for f in self._factors), rows.shape[1])
-        self._context = averaging.notes(slope_of) + solution.notes
+        self._context = averaging.notes(slope_of) + basis.notes
 
         response = solution.frame.formula.response.label
         self.quantity = f"slope of {slope_of}" if slope_of else response
-        estimates = Estimates.of(solution, rows)
+        self._estimates = estimates = Estimates.of(basis, rows)
         columns = {k: v for k, v in estimates.columns(level).items() if k not in ("t", "p")}
         table = pd.DataFrame(columns, _index(self._by + self._factors))
         title = f"Slopes of {response} on {slope_of}" if slope_of else f"Means of {response}"
@@ -112,30 +113,25 @@ class Means(Result):
 
     def test(self) -> Result:
         """The F test that the means are equal, within each `by` level (a simple effect)."""
-        solution = self._solution
-        hypotheses = [all_equal(solution, rows) for rows in self._rows]
-        df = np.array([hypothesis.df for hypothesis in hypotheses])
-        sum_sq = np.array([hypothesis.sum_sq(solution) for hypothesis in hypotheses])
-        f, p = f_test(sum_sq, df, solution.error_variance, solution.df_resid)
-        table = pd.DataFrame(
-            {"df": df, "df_resid": solution.df_resid, "sum_sq": sum_sq, "F": f, "p": p},
-            _index(self._by) if self._by else [listing(self.factors)],
-        )
+        basis = self._basis
+        tests = [all_equal(basis.solution, rows).test(basis) for rows in self._rows]
+        index = _index(self._by) if self._by else [listing(self.factors)]
+        table = pd.DataFrame(f_columns(basis, tests), index)
         notes = ["No adjustment for making several tests."] if self._by else []
         if self.table["estimate"].isna().any():
             notes.append("Only the differences that are estimable are tested.")
         title = f"F test of equal {self.quantity} across {listing(self.factors)}"
-        return Result(title, table, notes + self._context, df_resid=solution.df_resid)
+        return Result(title, table, notes + self._context, df_resid=basis.df_resid)
 
     def letters(self, adjust: str = "tukey", alpha: float = 0.05) -> Result:
         """The means with letters: two levels share one exactly when they do not differ."""
         families = self._pair_families(adjust, alpha)
         pairs = list(combinations(range(self._rows.shape[1]), 2))
-        estimates = self.table["estimate"].to_numpy().reshape(len(families), -1)
+        estimates = self._estimates.estimate.reshape(len(families), -1)
         letters = []
         for family, values in zip(families, estimates, strict=True):
             differing = [pairs[i] for i in np.flatnonzero(family.columns["p"] < alpha)]
-            can_test = not np.isnan(self._solution.error_variance)
+            can_test = bool((self._estimates.se > 0).any())
             letters += assign_letters(values, differing) if can_test else [""] * len(values)
         notes = [
             f"Levels that share a letter were not shown to differ at α = {alpha:g}; that does not "
@@ -149,9 +145,7 @@ class Means(Result):
         check_choice("adjustment with a yardstick", adjust, [a for a in FOR_PAIRS if a != "holm"])
         families = self._pair_families(adjust, alpha)
         se = np.concatenate([family.columns["se"] for family in families])
-        multipliers = np.repeat(
-            [family.multiplier for family in families], len(se) // len(families)
-        )
+        multipliers = np.concatenate([family.multipliers for family in families])
         table = pd.DataFrame(
             {"se": se, "multiplier": multipliers, "yardstick": multipliers * se},
             self._comparison_index(self._pairs()[0]),
@@ -195,7 +189,7 @@ class Means(Result):
         check_choice("adjustment", adjust, FOR_PAIRS)
         check_probability("alpha", alpha)
         weights = self._pairs()[1]
-        return [compare_means(self._solution, rows, weights, adjust, alpha) for rows in self._rows]
+        return [compare_means(self._basis, rows, weights, adjust, alpha) for rows in self._rows]
 
     def _table(
         self,
@@ -207,7 +201,7 @@ class Means(Result):
     ) -> Result:
         labels, matrix = weights
         families = [
-            compare_means(self._solution, rows, matrix, adjust, 1 - self._level, null)
+            compare_means(self._basis, rows, matrix, adjust, 1 - self._level, null)
             for rows in self._rows
         ]
         names = families[0].columns
@@ -219,7 +213,7 @@ class Means(Result):
             f"{title}: {self.quantity} by {listing(self.factors)}",
             table,
             all_notes,
-            df_resid=self._solution.df_resid,
+            df_resid=self._basis.df_resid,
         )
 
     def _method(self, adjust: str, families: list[Comparisons]) -> str:

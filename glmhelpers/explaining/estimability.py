@@ -5,23 +5,10 @@ import pandas as pd
 
 from glmhelpers.display.formatting import combination, number
 from glmhelpers.display.results import Result
-from glmhelpers.errors import NotEstimableError
-from glmhelpers.estimation.solver import Solution
+from glmhelpers.estimation.basis import Basis
 from glmhelpers.explaining.cell_means import MOST_CELLS, cell_weights, legend, written
 from glmhelpers.inference.coefficients import coefficient_estimates, null_vectors
 from glmhelpers.inference.intervals import Estimates
-
-
-def require_estimable(solution: Solution, functions: np.ndarray) -> np.ndarray:
-    """Restate the user's functions for the working matrix, refusing one that is not estimable."""
-    working = functions @ solution.design.centring
-    for row in np.flatnonzero(~solution.is_estimable(working)):
-        where = f" (row {row + 1})" if len(functions) > 1 else ""
-        raise NotEstimableError(
-            f"{combination(functions[row], solution.design.names)}{where} is not estimable, so it "
-            "has no estimate and no test. fit.estimable(...) shows why."
-        )
-    return working
 
 
 class Verdict(Result):
@@ -31,14 +18,15 @@ class Verdict(Result):
     the same fitted values but different values of the function `c`.
     """
 
-    def __init__(self, solution: Solution, functions: np.ndarray) -> None:
+    def __init__(self, basis: Basis, functions: np.ndarray) -> None:
+        solution = basis.solution
         moved = solution.moved_by(functions @ solution.design.centring)
         self._is_estimable = not moved.any()
         if self._is_estimable:
-            super().__init__(*_in_cell_means(solution, functions))
+            super().__init__(*_in_cell_means(basis, functions))
         else:
             row, direction = np.argwhere(moved)[0]
-            super().__init__(*_proof(solution, functions[row], direction))
+            super().__init__(*_proof(basis, functions[row], direction))
 
     def __bool__(self) -> bool:
         return self._is_estimable
@@ -48,10 +36,10 @@ class Verdict(Result):
         return Result(self.title, self.table, self.notes)
 
 
-def _in_cell_means(solution: Solution, functions: np.ndarray) -> tuple[str, pd.DataFrame, list]:
-    design = solution.design
+def _in_cell_means(basis: Basis, functions: np.ndarray) -> tuple[str, pd.DataFrame, list]:
+    solution, design = basis.solution, basis.solution.design
     table = pd.DataFrame(
-        {"estimate": Estimates.of(solution, functions @ design.centring).estimate},
+        {"estimate": Estimates.of(basis, functions @ design.centring).estimate},
         [combination(row, design.names) for row in functions],
     )
     notes = ["Every solution of the normal equations gives it this value."]
@@ -61,10 +49,10 @@ def _in_cell_means(solution: Solution, functions: np.ndarray) -> tuple[str, pd.D
     return "Estimable", table, notes
 
 
-def _proof(solution: Solution, c: np.ndarray, direction: int) -> tuple[str, pd.DataFrame, list]:
-    names = solution.design.names
-    first = np.nan_to_num(coefficient_estimates(solution).estimate)
-    move = null_vectors(solution)[:, direction]
+def _proof(basis: Basis, c: np.ndarray, direction: int) -> tuple[str, pd.DataFrame, list]:
+    names = basis.solution.design.names
+    first = np.nan_to_num(coefficient_estimates(basis).estimate)
+    move = null_vectors(basis.solution)[:, direction]
     # Any multiple of the move is a proof. Take one large enough to show after rounding.
     shortfall = 1e-4 * np.abs(c * first).sum() / (abs(c @ move) or 1)
     second = first + move * 10 ** np.ceil(np.log10(max(shortfall, 1)))

@@ -1,40 +1,12 @@
-"""Two tests for when the usual F test does not apply."""
+"""Tukey's test for interaction, for when there is one observation in each cell."""
 
 import numpy as np
 import pandas as pd
 
-from glmhelpers.design.frame import Frame
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
-
-
-def welch(frame: Frame) -> Result:
-    """Weight each group's mean by its own precision n/s², and pay for it in degrees of freedom."""
-    if len(frame.factors) != 1 or frame.covariates:
-        raise GLMError(
-            'Welch\'s test is for one factor alone, as in "y ~ group", or "y ~ factor(group)" if '
-            "the groups are numbered."
-        )
-    (factor,) = frame.factors.values()
-    groups = pd.Series(frame.y - frame.y.mean()).groupby(factor.codes)
-    n, means, variances = groups.size(), groups.mean(), groups.var()
-    for code in variances.index[groups.min() == groups.max()]:
-        raise GLMError(
-            f"Welch's test needs a variance from every group, but {factor.name} level "
-            f"{factor.levels[code]!r} has only one distinct value."
-        )
-    k, precision = len(n), n / variances
-    between = precision @ (means - np.average(means, weights=precision)) ** 2
-    doubt = ((1 - precision / precision.sum()) ** 2 / (n - 1)).sum() / (k**2 - 1)
-    df_resid = 1 / (3 * doubt)
-    f, p = f_test(between, k - 1, 1 + 2 * (k - 2) * doubt, df_resid)
-    table = pd.DataFrame({"df": k - 1, "df_resid": df_resid, "F": f, "p": p}, [factor.name])
-    notes = ["The groups may have unequal variances; the residual df are approximate."]
-    return Result(
-        f"Welch's test: {frame.formula.text}", table, [*notes, *frame.notes], df_resid=df_resid
-    )
 
 
 def nonadditivity(solution: Solution) -> Result:

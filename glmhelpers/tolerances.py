@@ -1,0 +1,21 @@
+"""Where rounding error ends and a real difference begins. Each is relative to a natural size."""
+
+import numpy as np
+
+EPSILON = float(np.finfo(float).eps)
+
+# A column is aliased if no more than this share of it is new. NIST's hardest regression (Filip)
+# has a real column at 6e-8; exact dependence leaves about 1e-15.
+ALIASED = 1e-10
+# A row of a hypothesis is redundant if no more than this share of it is new.
+REDUNDANT = 1e-11
+# A redundant row contradicts the others if its right-hand side is off by more than this.
+CONTRADICTORY = 1e-8
+# A sum has cancelled to 0 if it is no more than this share of its terms.
+CANCELLED = 1e-13
+# Weights are a contrast if their sum is no more than this share of them.
+SUMS_TO_ZERO = 1e-9
+# A standard error is 0 if it is no more than this share of the fit's largest.
+NO_SPREAD = 1e-12
+# A row is fitted exactly, whatever its response, if its leverage is this close to 1.
+FULL_LEVERAGE = 1e-10
