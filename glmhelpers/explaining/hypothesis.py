@@ -45,7 +45,7 @@ class HypothesisTest(HypothesisTable):
         if isinstance(basis, Ordinary):
             steps |= self._by_sums_of_squares(estimates)
             symbols = (
-                ("b is any solution of the normal equations, and G any generalised inverse of XᵀX.")
+                "b is any solution of the normal equations, and G any generalised inverse of XᵀX."
             )
         else:
             steps |= self._by_covariance(estimates)
