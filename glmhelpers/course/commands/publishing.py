@@ -11,7 +11,7 @@ from glmhelpers.reading.bundled import bundled_folder
 
 BUILDS = {
     "site": "a searchable static book of the chapters and the package reference",
-    "slides": "a deck for each chapter, from the slide types in its notebook",
+    "slides": "a deck for each chapter, with the prose in the speaker's notes",
     "handouts": "the chapters with no outputs and no solutions",
 }
 
@@ -27,11 +27,12 @@ def add_build(add_command: AddCommand) -> None:
         add("--course", metavar="DIR", type=path, help="default: the course folder you are in")
         if kind == "site":
             add("--solutions", action="store_true", help="publish the worked solutions too")
+            add("--repository", metavar="URL", help="the course's public git address, for Binder")
         command.set_defaults(run=_build, kind=kind)
 
 
 def _build(options: argparse.Namespace) -> None:
-    require("instructor", "nbconvert", "tqdm", "myst_nb", "furo", "sphinx_revealjs")
+    require("instructor", "tqdm", "myst_nb", "furo", "sphinx_revealjs")
     from glmhelpers.course.publishing.destination import deliver
 
     course = _course_to_build(options.course)
@@ -41,7 +42,7 @@ def _build(options: argparse.Namespace) -> None:
     if options.kind == "site":
         from glmhelpers.course.publishing.site import build_site
 
-        files = build_site(course, options.solutions)
+        files = build_site(course, options.solutions, options.repository)
     elif options.kind == "slides":
         from glmhelpers.course.publishing.slides import build_slides
 

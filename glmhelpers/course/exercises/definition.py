@@ -167,6 +167,11 @@ def original_task(exercise: Exercise) -> Task:
     return exercise._task
 
 
+def all_hints(exercise: Exercise) -> Sequence[str]:
+    """The hints at once, for a page that cannot give them one by one."""
+    return exercise._hints
+
+
 def redrawn_task(exercise: Exercise, rng: np.random.Generator) -> tuple[pd.DataFrame, Task]:
     """New data and the task for them, drawn again until it is fair."""
     if exercise._sample is None:

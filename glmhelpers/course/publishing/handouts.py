@@ -8,6 +8,7 @@ from glmhelpers.course.publishing.destination import Files
 from glmhelpers.course.publishing.links import linked_files
 from glmhelpers.course.publishing.notebooks import (
     code_cells,
+    companions,
     drop_widgets,
     notebook_bytes,
     read_notebook,
@@ -21,7 +22,7 @@ IMPORT = re.compile(r"^ *(?:from|import) +(\w+)", re.MULTILINE)
 def build_handouts(course: Path) -> Files:
     files: Files = {}
     extras = {path.relative_to(course) for path in visible_files(course / "data")}
-    for path in chapters(course):
+    for path in chapters(course) + companions(course):
         notebook = read_notebook(path)
         withhold_solutions(notebook)
         drop_widgets(notebook)

@@ -8,25 +8,41 @@ from urllib.parse import unquote
 # Code and mathematics are matched first, so that f[i](x) inside them is not taken for a link.
 LINK = re.compile(
     r"(?P<fence>`+).*?(?P=fence)|\$\$.*?\$\$|\$[^$\n]+\$"
-    r"|!?\[(?P<text>[^\[\]]*)\]\((?![a-zA-Z]+:|#)(?P<target>[^)#\s]+)[^)]*\)",
+    r"|!?\[(?P<text>[^\[\]]*)\]\((?![a-zA-Z]+:)(?P<target>[^)#\s]*)"
+    r"(?:#(?P<anchor>(?:[^()\s]|\([^()\s]*\))*))?(?P<title>[^)]*)\)",
     re.DOTALL,
 )
 PICTURE_TAG = re.compile(r"""<img\s[^>]*?src=["'](?![a-zA-Z]+:)([^"']+)""")
 SENTENCE_BREAK = re.compile(r"((?<=[.!?])\s+|\n\n+|\n(?=[-*|] ))")
 
 
-def relink(markdown: str, new_target: Callable[[str], str | None]) -> str:
-    """Point each local link where `new_target` says. For None, keep only the link's text."""
+def relink(
+    markdown: str,
+    new_target: Callable[[str], str | None],
+    new_anchor: Callable[[str, str], str] = lambda target, anchor: anchor,
+) -> str:
+    """Point each local link where `new_target` says, at the place that `new_anchor` says.
+
+    A link that is left with nowhere to go keeps only its text.
+    """
 
     def replace(match: re.Match[str]) -> str:
         if match["target"] is None:
             return match[0]
-        target = new_target(match["target"])
-        if target is None:
+        target = match["target"] and new_target(match["target"])
+        if target is not None and match["anchor"]:
+            anchor = new_anchor(match["target"], match["anchor"])
+            target += anchor and f"#{anchor}"
+        if not target:
             return match["text"]
-        return match[0].replace(f"]({match['target']}", f"]({target}", 1)
+        return f"{match[0][: match.start('target') - match.start()]}{target}{match['title']})"
 
     return LINK.sub(replace, markdown)
+
+
+def slug(heading: str) -> str:
+    """What a heading has in common with its anchors, in JupyterLab's spelling and in GitHub's."""
+    return re.sub(r"\$[^$]*\$|[\W_]", "", unquote(heading)).lower()
 
 
 def linked_files(markdown: str, page: Path, course: Path) -> set[Path]:

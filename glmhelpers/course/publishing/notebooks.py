@@ -16,7 +16,10 @@ from glmhelpers.course.publishing.links import relink, without_sentences_linking
 from glmhelpers.errors import GLMError
 
 SOLUTIONS = "solutions"
+COMPANIONS = ["which_analysis.ipynb", "glossary.ipynb", "matrix_primer.ipynb"]
+OPTIONAL = "Going deeper (optional):"
 CHECK = re.compile(r"^gh\.exercise\([^()]*\)\.check\(answer\)", re.MULTILINE)
+FETCHES_DATA = re.compile(r"^data = gh\.exercise\([^()]*\)\.data\n", re.MULTILINE)
 UNANSWERED = re.compile(r"answer = [\[\], ]*\.\.\.[\[\]., ]*")
 
 
@@ -30,6 +33,11 @@ def read_notebook(path: Path) -> NotebookNode:
     return notebook
 
 
+def companions(course: Path) -> list[Path]:
+    """The notebooks for looking things up. Any other without a number may be private."""
+    return [path for name in COMPANIONS if (path := course / "notebooks" / name).is_file()]
+
+
 def notebook_bytes(notebook: NotebookNode) -> bytes:
     return f"{nbformat.writes(notebook)}\n".encode()
 
@@ -40,6 +48,23 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 def text_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+
+
+def slide_type(cell: NotebookNode) -> str:
+    return cell.metadata.get("slideshow", {}).get("slide_type") or ""
+
+
+def is_optional(cell: NotebookNode) -> bool:
+    return "optional" in _tags(cell)
+
+
+def is_folded(cell: NotebookNode) -> bool:
+    return bool(cell.metadata.get("jupyter", {}).get("source_hidden"))
+
+
+def is_blank_answer(cell: NotebookNode) -> bool:
+    """Whether the cell only waits for an answer, which nobody can give on a page or a slide."""
+    return cell.cell_type == "code" and bool(CHECK.search(cell.source)) and _is_unanswered(cell)
 
 
 def drop_widgets(notebook: NotebookNode) -> None:
@@ -59,8 +84,9 @@ def withhold_solutions(notebook: NotebookNode) -> None:
         check = CHECK.search(cell.source)
         if not check or "demonstration" in _tags(cell):
             continue
-        if not UNANSWERED.fullmatch(cell.source.replace(check[0], "").strip()):
-            cell.source = f"answer = ...\n{check[0]}"
+        if not _is_unanswered(cell):
+            fetch = FETCHES_DATA.search(cell.source)
+            cell.source = f"{fetch[0] if fetch else ''}answer = ...\n{check[0]}"
         cell.outputs = []
 
 
@@ -79,6 +105,18 @@ def for_reading(path: Path, solutions: bool) -> NotebookNode:
     return notebook
 
 
+def embedded(target: str, folder: Path) -> str:
+    """An address that holds the picture itself, if `target` names a picture in the folder."""
+    kind = guess_type(target)[0] or ""
+    if ":" in target or not kind.startswith("image/") or not (folder / unquote(target)).is_file():
+        return target
+    return f"data:{kind};base64,{b64encode((folder / unquote(target)).read_bytes()).decode()}"
+
+
+def _is_unanswered(cell: NotebookNode) -> bool:
+    return bool(UNANSWERED.fullmatch(FETCHES_DATA.sub("", CHECK.sub("", cell.source)).strip()))
+
+
 def _tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
@@ -88,15 +126,8 @@ def _asks_for_an_answer(output: NotebookNode) -> bool:
 
 
 def _inline_pictures(cell: NotebookNode, folder: Path) -> None:
-    """Sphinx and nbconvert miss pasted pictures, and files named with an escape such as %20."""
-
-    def inlined(target: str) -> str:
-        path, kind = folder / unquote(target), guess_type(target)[0] or ""
-        if "%" in target and kind.startswith("image/") and path.is_file():
-            return f"data:{kind};base64,{b64encode(path.read_bytes()).decode()}"
-        return target
-
-    cell.source = relink(cell.source, inlined)
+    """Sphinx misses pasted pictures, and files named with an escape such as %20."""
+    cell.source = relink(cell.source, lambda to: embedded(to, folder) if "%" in to else to)
     for name, forms in cell.pop("attachments", {}).items():
         for kind, encoded in forms.items():
             address = f"data:{kind};base64,{''.join(encoded.split())}"

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import unquote
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
@@ -15,31 +16,49 @@ from tqdm import tqdm
 from glmhelpers.course.folder import chapters
 from glmhelpers.course.publishing.assets import STATIC, mathjax
 from glmhelpers.course.publishing.destination import Files
-from glmhelpers.course.publishing.links import linked_files, relink
+from glmhelpers.course.publishing.figures import Gallery
+from glmhelpers.course.publishing.front_page import ARCHIVE, Notebooks, front_page
+from glmhelpers.course.publishing.handouts import build_handouts
+from glmhelpers.course.publishing.links import linked_files, relink, slug
+from glmhelpers.course.publishing.markdown import headings
 from glmhelpers.course.publishing.notebooks import (
     SOLUTIONS,
+    companions,
     for_reading,
     notebook_bytes,
     text_cells,
 )
+from glmhelpers.course.publishing.reference import reference_pages
+from glmhelpers.course.publishing.repository import Repository
+from glmhelpers.course.publishing.site_pages import DOWNLOADS, as_page
 from glmhelpers.errors import GLMError
 from glmhelpers.reading.bundled import bundled_folder
 
-MANUAL = ["reference.md", "reading-files.md", "from-r.md", "method.md"]
+MANUAL_OPENS_WITH = ["install.md", "reference.md", "reading-files.md", "from-r.md"]
+NOT_FOR_STUDENTS = {"homework.md", "instructors.md", "maintaining.md", "publishing.md"}
+BRAND_COLOURS = ("primary", "content", "visited")
 SETTINGS = {
     "project": "glmhelpers",
     "extensions": ["myst_nb", "sphinx.ext.githubpages"],
     "nb_execution_mode": "off",
     "nb_render_markdown_format": "myst",
-    "myst_enable_extensions": ["amsmath", "dollarmath", "html_image"],
+    "myst_enable_extensions": ["amsmath", "deflist", "dollarmath", "html_image"],
     "myst_dmath_double_inline": True,
-    "myst_heading_anchors": 3,
+    "myst_heading_anchors": 6,
+    "myst_heading_slug_func": "glmhelpers.course.publishing.links.slug",
+    "nb_code_prompt_show": "Show the code",
+    "nb_code_prompt_hide": "Hide the code",
     "mathjax_path": "mathjax.js",
     "smartquotes": False,
     "html_theme": "furo",
     "html_title": "Linear models with glmhelpers",
     "html_static_path": ["_static"],
-    "html_css_files": ["site.css"],
+    "html_css_files": ["site.css", "explorer.css"],
+    "html_js_files": ["site.js", "explorer.js"],
+    "html_theme_options": {
+        f"{mode}_css_variables": {f"color-brand-{use}": colour for use in BRAND_COLOURS}
+        for mode, colour in {"light": "#0069a5", "dark": "#56b4e9"}.items()
+    },
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_show_search_summary": False,  # Excerpts are fetched, which fails without a web server.
@@ -47,8 +66,106 @@ SETTINGS = {
 }
 
 
-def build_site(course: Path, solutions: bool) -> Files:
-    sources = _sources(course, solutions)
+def build_site(course: Path, solutions: bool, address: str | None = None) -> Files:
+    """The site's files. `address` is that of the course's public repository, if it has one."""
+    repository = None if address is None else Repository(address)
+
+    def read(paths: list[Path]) -> Notebooks:
+        return {path.relative_to(course): for_reading(path, solutions) for path in paths}
+
+    numbered, unnumbered = read(chapters(course)), read(companions(course))
+    worked = read(sorted(course.glob(f"notebooks/{SOLUTIONS}/*.ipynb")) if solutions else [])
+    notebooks = numbered | unnumbered | worked
+    downloads = {DOWNLOADS / name: notebook_bytes(book) for name, book in notebooks.items()}
+    downloads[ARCHIVE] = _zipped(build_handouts(course))
+
+    gallery, manual, reference = Gallery(), _manual(course), reference_pages()
+    front = front_page(numbered, unnumbered, gallery, repository) + _contents(
+        {
+            "Chapters": list(numbered),
+            "Look it up": list(unnumbered),
+            "Solutions": list(worked),
+            "The package": [*manual, next(iter(reference))],
+        }
+    )
+    sources = _mend_links(notebooks, manual, course)
+    for name in tqdm(notebooks, "Drawing the explorers", unit="page", disable=None):
+        as_page(notebooks[name], name, gallery, repository)
+        sources[name] = notebook_bytes(notebooks[name])
+    texts = manual | reference | {Path("index.md"): front}
+    sources |= {name: text.encode() for name, text in texts.items()}
+    return _built(sources | _assets()) | gallery.files | downloads
+
+
+def _manual(course: Path) -> dict[Path, str]:
+    docs = bundled_folder("docs")
+    others = {path.name for path in docs.glob("*.md")} - NOT_FOR_STUDENTS - set(MANUAL_OPENS_WITH)
+    files = {Path("docs", name): docs / name for name in MANUAL_OPENS_WITH + sorted(others)}
+    files |= {path.relative_to(course): path for path in course.glob("data/README.md")}
+    return {name: path.read_text(encoding="utf-8") for name, path in files.items()}
+
+
+def _mend_links(notebooks: Notebooks, manual: dict[Path, str], course: Path) -> Files:
+    """Unlink what is not on the site, respell anchors, and return the files that are linked to.
+
+    The site is laid out as the course is, so that relative links hold.
+    """
+    texts = manual | {
+        name: "\n\n".join(cell.source for cell in text_cells(notebook))
+        for name, notebook in notebooks.items()
+    }
+    files = {
+        name: (course / name).read_bytes()
+        for page, text in texts.items()
+        for name in linked_files(text, course / page, course)
+    }
+    slugs = {course / name: set(map(slug, headings(text))) for name, text in texts.items()}
+    present = {*slugs, *(course / name for name in files)}
+
+    def mended(markdown: str, page: Path) -> str:
+        def place(target: str) -> Path:
+            return (course / page.parent / unquote(target)).resolve() if target else course / page
+
+        return relink(
+            markdown,
+            lambda to: to if place(to) in present else None,
+            lambda to, anchor: slug(anchor) if slug(anchor) in slugs.get(place(to), ()) else anchor,
+        )
+
+    for name, text in manual.items():
+        manual[name] = mended(text, name)
+    for name, notebook in notebooks.items():
+        for cell in text_cells(notebook):
+            cell.source = mended(cell.source, name)
+    return files
+
+
+def _contents(parts: dict[str, list[Path]]) -> str:
+    text = ""
+    for caption, pages in parts.items():
+        if pages:
+            entries = "\n".join(page.as_posix() for page in pages)
+            text += f"\n```{{toctree}}\n:caption: {caption}\n:hidden:\n\n{entries}\n```\n"
+    return text
+
+
+def _assets() -> Files:
+    names = ("site.css", "site.js", "explorer.css", "explorer.js")
+    assets = {name: (STATIC / name).read_bytes() for name in names} | {"mathjax.js": mathjax()}
+    return {Path("_static", name): contents for name, contents in assets.items()}
+
+
+def _zipped(files: Files) -> bytes:
+    stream = io.BytesIO()
+    with ZipFile(stream, "w") as archive:
+        for name in sorted(files):
+            entry = ZipInfo(f"course/{name.as_posix()}")  # undated, so that a rebuild is the same
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, files[name], ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def _built(sources: Files) -> Files:
     with TemporaryDirectory() as temporary:
         source, built = Path(temporary, "source").resolve(), Path(temporary, "html")
         for name, contents in sources.items():
@@ -57,49 +174,6 @@ def build_site(course: Path, solutions: bool) -> Files:
         _run_sphinx(source, built, pages=sum(name.suffix in (".md", ".ipynb") for name in sources))
         made = (path for path in built.rglob("*") if path.is_file())
         return {path.relative_to(built): path.read_bytes() for path in made}
-
-
-def _sources(course: Path, solutions: bool) -> Files:
-    """What Sphinx reads, laid out as in the repository so that relative links hold."""
-    worked = sorted(course.glob(f"notebooks/{SOLUTIONS}/*.ipynb")) if solutions else []
-    manual = {course / "docs" / name: bundled_folder("docs") / name for name in MANUAL}
-    manual |= {path: path for path in course.glob("data/README.md")}
-    parts = {"Chapters": chapters(course), "Solutions": worked, "The package": list(manual)}
-    pages = {page for part in parts.values() for page in part}
-    files = {
-        Path("index.md"): _front_page(parts, course).encode(),
-        Path("_static/mathjax.js"): mathjax(),
-        Path("_static/site.css"): (STATIC / "site.css").read_bytes(),
-    }
-
-    def published(markdown: str, page: Path) -> str:
-        """Take along the files that the text links to, and unlink what is not on the site."""
-        for name in linked_files(markdown, page, course):
-            files[name] = (course / name).read_bytes()
-        present = pages | {course / name for name in files}
-        return relink(
-            markdown, lambda to: to if (page.parent / unquote(to)).resolve() in present else None
-        )
-
-    for page in sorted(pages):
-        if page in manual:
-            contents = published(manual[page].read_text(encoding="utf-8"), page).encode()
-        else:
-            notebook = for_reading(page, solutions)
-            for cell in text_cells(notebook):
-                cell.source = published(cell.source, page)
-            contents = notebook_bytes(notebook)
-        files[page.relative_to(course)] = contents
-    return files
-
-
-def _front_page(parts: dict[str, list[Path]], course: Path) -> str:
-    text = (STATIC / "front_page.md").read_text(encoding="utf-8")
-    for caption, pages in parts.items():
-        if pages:
-            entries = "\n".join(page.relative_to(course).as_posix() for page in pages)
-            text += f"\n```{{toctree}}\n:caption: {caption}\n:maxdepth: 1\n\n{entries}\n```\n"
-    return text
 
 
 def _run_sphinx(source: Path, built: Path, pages: int) -> None:

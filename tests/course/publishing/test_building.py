@@ -85,8 +85,7 @@ def test_solutions_are_published_on_request_and_withdrawn_again(edited):
     page = Path("out/notebooks/01_café au lait.html").read_text(encoding="utf-8")
     assert 'href="solutions/01_a.html"' in page and "hiddentag" in page
     assert "hiddenwork" in Path("out/searchindex.js").read_text(encoding="utf-8")
-    assert len(re.findall(r'<img [^>]*src="(?:\.\./_images/|data:image/png)', page)) == 4
-    assert "lm_from_summary" in Path("out/docs/reference.html").read_text(encoding="utf-8")
+    assert len(re.findall(r'<img [^>]*src="(?:\.\./(?:_images|figures)/|data:image/p)', page)) == 4
 
     assert cli.main(["build", "site", "--out", "out"]) == 0
     assert "hiddenwork" not in everything("out")
@@ -106,7 +105,8 @@ def test_handouts_are_cleared_and_have_the_files_they_need(edited):
 def test_a_deck_embeds_pictures_and_links_to_other_decks(edited):
     cli.main(["build", "slides", "--out", "out"])
     deck = Path("out/01_café au lait.html").read_text(encoding="utf-8")
-    assert deck.count('src="data:image/png') == 4 and "draw" not in deck
+    assert deck.count('src="data:image/png') == 3 and "draw" not in deck
+    assert Path("out", re.search(r'src="(figures/.+?)"', deck)[1]).read_bytes() == picture()
     assert 'href="02_b.html"' in deck
     index = Path("out/index.html").read_text(encoding="utf-8")
     assert '<a href="01_caf%C3%A9%20au%20lait.html">1. Coffee &amp; milk</a>' in index
@@ -137,11 +137,6 @@ def test_slide_types_shape_the_deck():
         ("Part", [["c", "d"], ["e", "f"]], ["b"]),
         ("Detail", [["h"]], []),
     ]
-
-
-def test_with_no_slide_types_each_text_cell_starts_a_slide():
-    slides = outline(new_notebook(cells=[text("a"), code("b"), text("c")]))
-    assert [[cell.source for cell in slide.steps[0]] for slide in slides] == [["a", "b"], ["c"]]
 
 
 def test_the_course_is_found_from_inside_it_or_by_name(

@@ -82,7 +82,7 @@ def test_the_site_shows_mathematics_and_pictures(built, page):
         assert page.locator(".math:not(:has(svg))").count() == 0
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
     page.goto((built / "site/notebooks/01_one_way_anova.html").as_uri())
-    explorer = page.locator(".cell", has_text="gh.explore.f_test()")
+    explorer = page.locator(".gh-explorer")
     assert explorer.locator("img").count() == 1 and page.locator(".math svg").count() > 50
 
 

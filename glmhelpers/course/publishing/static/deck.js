@@ -1,5 +1,5 @@
 const WIDTH = 1280, HEIGHT = 720;
-const SMALLEST_FIGURE = 400, SMALLEST_TEXT = 6; // pixels
+const SMALLEST_FIGURE = 300, SMALLEST_TEXT = 6; // pixels
 
 // Shrink a slide's figures, and then its text, until nothing runs off it.
 function fit(page) {
@@ -12,15 +12,19 @@ function fit(page) {
     } else {
       text -= 1;
       page.style.fontSize = `${text}px`;
-      page.style.setProperty("--figure", `${Math.min(figure, text * 16)}px`);
+      page.style.setProperty("--figure", `${Math.min(figure, text * 12)}px`);
     }
   }
 }
 
+// A control that kept the focus would take the arrow keys, and the clicker would stop working.
+document.addEventListener("pointerup", (event) => event.target.matches("input") && event.target.blur());
+document.addEventListener("change", (event) => event.target.matches("select") && event.target.blur());
+
 const loaded = new Promise((resolve) => window.addEventListener("load", resolve));
 
 window.MathJax = {
-  tex: { inlineMath: [["$", "$"]], processEscapes: true },
+  tex: { displayMath: [["\\[", "\\]"]], processEscapes: false },
   svg: { fontCache: "none" }, // The speaker's window gets a copy of each formula, without any cache.
   options: { enableMenu: false, ignoreHtmlClass: "dataframe" },
   startup: {

@@ -1,0 +1,194 @@
+"""What a cell has to offer a deck: the points that deserve a slide, and the prose between them."""
+
+import re
+from copy import deepcopy
+from dataclasses import dataclass, field
+from itertools import groupby
+from math import ceil
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell as text
+
+from glmhelpers.course.publishing import exercises
+from glmhelpers.course.publishing.figures import is_explorer, is_figure
+from glmhelpers.course.publishing.markdown import BOX, FOLD, Block, blocks, items, sentences, words
+from glmhelpers.course.publishing.notebooks import is_folded
+
+MOST_WORDS = 50
+MOST_CODE_LINES = 7
+MOST_TABLE_LINES = 10
+LETTERS_ON_A_LINE = 90
+LABEL = re.compile(r"\*\*([^.:(*]+(?:\.\d+)?)")  # Key idea, Theorem 2, Exercise 1.3
+WHOLE_LABEL = re.compile(r"\*\*.+?\*\*", re.DOTALL)
+
+
+@dataclass
+class Point:
+    """A slide in the making or, if its kind is "paragraph" or "aside", something for the notes.
+
+    Attributes:
+        kind: A kind of Markdown block, or what a cell holds, such as "figure" or "box".
+        shown: The cells on the slide.
+        revealed: Cells that join them at a click.
+        notes: Cells for the speaker.
+    """
+
+    kind: str
+    shown: list[NotebookNode]
+    revealed: list[NotebookNode] = field(default_factory=list)
+    notes: list[NotebookNode] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        cells = self.shown + self.revealed
+        return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
+def points(cell: NotebookNode) -> list[Point]:
+    if exercises.question(cell):
+        question, answer = map(text, exercises.for_a_slide(cell))
+        return [Point("exercise", [question], notes=[answer])]
+    if cell.cell_type == "code":
+        return _outputs(cell)
+    found, parts = [], blocks(cell.source)
+    while parts:
+        block = parts.pop(0)
+        if block.text.startswith("**Quick question"):
+            last = next((i for i, part in enumerate(parts) if part.kind == "fold"), len(parts))
+            found.append(_quick_question([block, *parts[: last + 1]]))
+            parts = parts[last + 1 :]
+        else:
+            found += _of_block(block)
+    return found
+
+
+def opening(markdown: str, most: int) -> str:
+    """As much of the start as `most` words allow, in whole sentences, but at least one."""
+    units = _units(markdown)
+    kept = 1
+    while kept < len(units) and words("".join(units[: kept + 1])) <= most:
+        kept += 1
+    return "".join(units[:kept]).strip()
+
+
+def _of_block(block: Block) -> list[Point]:
+    if box := BOX.fullmatch(block.text):
+        return _box(box[1], box[2], box[3])
+    if block.kind == "list":
+        return _list(block.text)
+    if block.kind == "table":
+        return _table(block.text)
+    if block.kind in ("fold", "other"):
+        return [Point("aside", [text(_unfolded(block.text))])]
+    return [Point(block.kind, [text(block.text)])]
+
+
+def _outputs(cell: NotebookNode) -> list[Point]:
+    """A slide for each figure, and one for the rest, with its code if that is short."""
+    if not cell.outputs:
+        return [] if is_folded(cell) else [Point("aside", [cell])]
+    found = []
+    for are_figures, run in groupby(cell.outputs, is_figure):
+        for outputs in [[output] for output in run] if are_figures else [list(run)]:
+            part = deepcopy(cell)
+            part.outputs = outputs
+            kind = "explorer" if is_explorer(outputs[0]) else "figure" if are_figures else "output"
+            found.append(Point(kind, [part]))
+            if not are_figures and len(cell.source.splitlines()) > MOST_CODE_LINES:
+                found[-1].notes.append(text(f"```python\n{cell.source}\n```"))
+                part.source = ""
+    return found
+
+
+def _box(tag: str, kind: str, contents: str) -> list[Point]:
+    """A long box runs on over several slides, since cutting it short could leave it untrue."""
+    folds = [text(_unfolded(fold[0])) for fold in FOLD.finditer(contents)]
+    contents = FOLD.sub("", contents).strip()
+    label = LABEL.match(contents)
+    again = f"**{label[1].strip()}, continued.** " if label else ""
+    first, *rest = _shared_out(_units(contents), words(again))
+    parts = [first, *(f"{again}\n\n{part}" for part in rest)]
+    found = [Point("box", [text(f"{tag}\n\n{part}\n\n</div>")]) for part in parts]
+    found[-1].notes = folds
+    return found
+
+
+def _quick_question(parts: list[Block]) -> Point:
+    asked = "\n\n".join(part.text for part in parts if part.kind != "fold")
+    point = Point("question", [text(f'<div class="gh-box gh-question">\n\n{asked}\n\n</div>')])
+    if fold := FOLD.search(parts[-1].text):
+        answer = fold[2].strip()
+        point.revealed = [text(opening(answer, MOST_WORDS - words(asked)))]
+        point.notes = [text(f"**Answer.**\n\n{answer}")]
+    return point
+
+
+def _list(markdown: str) -> list[Point]:
+    """The items of a long list show their first sentences, a few to a slide."""
+    if words(markdown) <= MOST_WORDS:
+        return [Point("list", [text(markdown)])]
+    whole = {}
+    for item in items(markdown):
+        bullet, rest = item.split(" ", 1)
+        whole[f"{bullet} {opening(rest, MOST_WORDS // 2)}\n"] = item
+    return [
+        Point(
+            "list",
+            [text(part)],
+            notes=[text(item) for short, item in whole.items() if short.strip() in part],
+        )
+        for part in _shared_out(list(whole), spare=0)
+    ]
+
+
+def _table(markdown: str) -> list[Point]:
+    header, rule, *rows = markdown.split("\n")
+    lines = sum(ceil(len(re.sub(r"\\\w+|\]\(\S+\)", "x", row)) / LETTERS_ON_A_LINE) for row in rows)
+    each = ceil(len(rows) / ceil(lines / MOST_TABLE_LINES)) if rows else 1
+    return [
+        Point("table", [text("\n".join([header, rule, *rows[start : start + each]]))])
+        for start in range(0, len(rows), each)
+    ]
+
+
+def _units(markdown: str) -> list[str]:
+    """The pieces between which a text may be cut, each with the space that follows it."""
+    units: list[str] = []
+    runs_on = False
+    for block in blocks(markdown):
+        if block.kind == "paragraph":
+            pieces = [f"{sentence} " for sentence in sentences(block.text)]
+        else:
+            pieces = [f"{item}\n" for item in items(block.text)]
+        pieces[-1] = pieces[-1].rstrip() + "\n\n"
+        if units and (runs_on or block.text[0].islower()):
+            units[-1] += pieces.pop(0)
+        units += pieces
+        is_label = WHOLE_LABEL.fullmatch(block.text)
+        runs_on = block.kind == "paragraph" and bool(is_label or block.text[-1] not in ".?!")
+    return units or [""]
+
+
+def _shared_out(units: list[str], spare: int) -> list[str]:
+    """Join the units into as few parts as fit a slide each, and those as even as can be.
+
+    Each part after the first leaves room for `spare` more words.
+    """
+    sizes = [words(unit) for unit in units]
+
+    def filled(most: int) -> list[str]:
+        parts, used = [units[0]], sizes[0]
+        for unit, size in zip(units[1:], sizes[1:], strict=True):
+            if size and used + size > most:
+                parts.append("")
+                used = spare
+            parts[-1] += unit
+            used += size
+        return [part.strip() for part in parts]
+
+    fewest = len(filled(MOST_WORDS))
+    return next(parts for most in range(MOST_WORDS + 1) if len(parts := filled(most)) <= fewest)
+
+
+def _unfolded(markdown: str) -> str:
+    return FOLD.sub(r"<p>\1</p>\n\n\2", markdown)
