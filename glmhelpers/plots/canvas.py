@@ -1,6 +1,7 @@
 """What the plots share: quiet axes, labels that stay text, and a legend beside the data."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from glmhelpers.plots.theming import HEIGHT, WIDTH
 
 LETTERS_PER_INCH = 12
 MOST_TICKS = 40
+SMALL_PRINT = "#555555"
 
 
 def axes(ax: Axes | None, height: float = HEIGHT) -> Axes:
@@ -60,6 +62,14 @@ def write_near(
 ) -> None:
     """Write text at an offset, in points, from a place in the data."""
     ax.annotate(text, point, xytext=offset, textcoords="offset points", **look)
+
+
+def footnote(ax: Axes, sentences: Sequence[str]) -> None:
+    """Small print below the x label, where it outlasts the caller's own labels and title."""
+    if sentences:
+        text = textwrap.fill(" ".join(sentences), int(width_in_inches(ax) * LETTERS_PER_INCH) + 8)
+        below = {"xycoords": ax.xaxis.label, "ha": "center", "va": "top"}
+        write_near(ax, plain(text), (0.5, 0), (0, -5), color=SMALL_PRINT, fontsize=8.5, **below)
 
 
 def width_in_inches(ax: Axes) -> float:

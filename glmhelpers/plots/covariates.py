@@ -30,6 +30,31 @@ def lines(
 
     Other variables are treated as in `fit.means`: covariates are held at their means and factors
     are averaged over. A line is faint where it goes beyond its own group's observations.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm`.
+    covariate : str
+        The number column along the axis.
+    by : str, optional
+        A factor in the model, whose levels set colour and marker.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("gas ~ period * temperature", gh.load("insulation"))
+    >>> gh.plot.lines(fit, "temperature", by="period").get_ylabel()
+    'gas'
     """
     basis = basis_of(fit)
     frame = basis.solution.frame
@@ -48,7 +73,7 @@ def lines(
     _draw(ax, frame, by, (x, frame.y), own)
     limits = ax.get_ylim()  # an extrapolated curve must not set the scale
     for i, curve in enumerate(curves):
-        ax.plot(grid, curve, **style(i) | {"marker": "", "alpha": 0.25, "linewidth": 1})
+        ax.plot(grid, curve, **style(i) | {"marker": "", "alpha": 0.5, "linewidth": 1.1})
     ax.set_ylim(limits, auto=None)
     return canvas.label_axes(ax, covariate, frame.formula.response.label, xlabel, ylabel)
 
@@ -68,6 +93,31 @@ def added_variable(
     Both axes are residuals from the model without the covariate and its interactions. With no
     such interactions, the least-squares line has the covariate's coefficient as its slope. With
     `by`, each group has a line of its own; lines far from parallel suggest an interaction.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm`.
+    covariate : str
+        A covariate as the formula writes it, such as "hp" or "log(hp)".
+    by : str, optional
+        A factor in the model, whose levels set colour and marker.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("mpg ~ wt + hp", gh.load("mtcars"))
+    >>> gh.plot.added_variable(fit, "hp").get_xlabel()
+    'hp, given the other terms'
     """
     solution = solution_of(fit)
     frame = solution.frame

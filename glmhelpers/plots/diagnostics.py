@@ -1,5 +1,7 @@
 """The four residual plots."""
 
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -19,7 +21,7 @@ from glmhelpers.plots.naming import name_points
 from glmhelpers.plots.styles import COLOURS, GREY, dots
 from glmhelpers.plots.theming import themed
 
-ROWS_NAMED = 3
+ROWS_NAMED, MOST_NAMED = 3, 6
 ROOM_FOR_NAMES = 0.35  # inches above and below the points, enough to stack the names
 COOKS_CONTOURS = (0.5, 1)
 GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--", "zorder": 1}
@@ -52,8 +54,35 @@ def residuals(
     - "leverage": standardized residuals against leverage, with contours of Cook's distance; or
       against the cells, if every row has the same leverage.
 
-    The three most extreme rows carry their labels in the data's index. In a weighted fit each
-    residual is multiplied by the square root of its weight.
+    The three most extreme rows carry their labels in the data's index. The leverage panel also
+    names up to six rows with Cook's distance above 0.5, and the row of greatest leverage if that is
+    over twice the average. In a weighted fit each residual is multiplied by the square root of
+    its weight.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm`.
+    which : {"fitted", "qq", "scale", "leverage"}, optional
+        One panel. It is needed if you give labels or `ax`.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Figure or Axes
+        The Figure of four panels, or the Axes of one.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+    >>> len(gh.plot.residuals(fit).axes)
+    4
+    >>> gh.plot.residuals(fit, "qq").get_xlabel()
+    'normal quantile'
     """
     solution = solution_of(fit)
     check_choice("residual plot", which, [None, *PANELS])
@@ -63,7 +92,12 @@ def residuals(
     rows = influence(solution).table
     if which is not None:
         ax = canvas.axes(ax)
-        return canvas.label_axes(ax, *PANELS[which](ax, solution, rows), xlabel, ylabel)
+        names = PANELS[which](ax, solution, rows)
+        # Lone panels are often set side by side, so each says which model it checks.
+        room = int(canvas.width_in_inches(ax) * canvas.LETTERS_PER_INCH) + 8
+        model = canvas.plain(textwrap.shorten(fit.formula, room, placeholder=" …"))
+        ax.set_title(f"{ax.get_title('left')}\n{model}", fontsize=10, loc="left")
+        return canvas.label_axes(ax, *names, xlabel, ylabel)
     if any(option is not None for option in (xlabel, ylabel, ax)):
         raise GLMError('ax, xlabel and ylabel are for one panel. Name it, as in which="fitted".')
     figure = plt.figure(figsize=(7.2, 5.6), layout="tight", FigureClass=Panels)
@@ -115,7 +149,11 @@ def _leverage(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[object,
 
     right, top = min(1.15 * h[h < 1].max(), 1), 1.5 * np.nanmax(np.abs(r))
     ax.set(xlim=(0, right), ylim=(-top, top))
-    _scatter(ax, "Residuals against leverage", h, r, cooks, rows.index)
+    influential = [row for row in _ranking(cooks)[:MOST_NAMED] if cooks[row] > COOKS_CONTOURS[0]]
+    farthest = _ranking(np.where(h < 1, h, 0))[0]
+    stands_out = h[farthest] > 2 * h.mean() and np.isclose(h, h[farthest]).sum() <= ROWS_NAMED
+    also = [*influential, farthest] if stands_out else influential
+    _scatter(ax, "Residuals against leverage", h, r, cooks, rows.index, also)
     ax.axhline(0, **GUIDE)
     grid = np.linspace(0, right, 200)[1:]
     for distance in COOKS_CONTOURS:
@@ -133,17 +171,28 @@ PANELS = {"fitted": _fitted, "qq": _qq, "scale": _scale, "leverage": _leverage}
 
 
 def _scatter(
-    ax: Axes, title: str, x: np.ndarray, y: np.ndarray, extremity: np.ndarray, labels: pd.Index
+    ax: Axes,
+    title: str,
+    x: np.ndarray,
+    y: np.ndarray,
+    extremity: np.ndarray,
+    labels: pd.Index,
+    also: Sequence[int] = (),
 ) -> None:
-    """Plot the rows and name the most extreme. Rounding settles ties the same way everywhere."""
+    """Plot the rows and name the most extreme, and those in `also`."""
     ax.plot(x, y, **dots(0, len(x)) | {"alpha": 0.7})
     ax.set_title(title, fontsize=10, loc="left")
     share = min(ROOM_FOR_NAMES * ax.figure.dpi / ax.bbox.height, 0.2)
     ax.margins(x=0.08, y=share / (1 - 2 * share))
-    ranking = np.argsort(-(extremity / np.nanmax(extremity)).round(9), kind="stable")
     # The innermost row chooses its place first, so that the names stack outwards, off the points.
-    names = {row: labels[row] for row in ranking[:ROWS_NAMED][::-1] if not np.isnan(y[row])}
+    named = [*_ranking(extremity)[:ROWS_NAMED][::-1], *also]
+    names = {row: labels[row] for row in named if not np.isnan(y[row])}
     name_points(ax, np.column_stack([x, y]), names)
+
+
+def _ranking(sizes: np.ndarray) -> np.ndarray:
+    """The rows, largest first. Rounding settles ties the same way everywhere."""
+    return np.argsort(-(sizes / np.nanmax(sizes)).round(9), kind="stable")
 
 
 def _trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +13,9 @@ from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, INK
 from glmhelpers.plots.theming import themed
+
+P_AREA: dict[str, Any] = {"fc": "#F4D2B8", "ec": COLOURS[1], "hatch": "/////", "linewidth": 0}
+THINNEST = 0.04  # a tail lower than this share of the picture's height is hard to see
 
 
 @themed()
@@ -28,7 +32,32 @@ def f_density(
     """The null density of F, with the critical value at level `alpha` and the observed `F`.
 
     The pale tail has area `alpha`, and the hatched tail beyond `F` has area p. An `F` so far out
-    that it would squash the curve is shown by an arrow at the edge.
+    that it would squash the curve is shown by an arrow at the edge. A tail too thin to see
+    is drawn again, magnified, in the upper right.
+
+    Parameters
+    ----------
+    F : float
+        The observed statistic.
+    df, df_resid : float
+        The degrees of freedom of its numerator and denominator.
+    alpha : float, default 0.05
+        The level of the test.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> gh.plot.f_density(5.99, 3, 20).get_xlabel()
+    'F on 3 and 20 df'
     """
     check_probability("alpha", alpha)
     for name, value in {"F": F, "df": df, "df_resid": df_resid}.items():
@@ -49,22 +78,43 @@ def f_density(
     ax = canvas.axes(ax)
     ax.plot(x, density, color=COLOURS[0])
     ax.fill_between(x, density, where=x >= critical, color=COLOURS[0], alpha=0.25, linewidth=0)
-    ax.fill_between(x, density, where=x >= F, fc="none", ec=COLOURS[1], hatch="/////", lw=0)
+    ax.fill_between(x, density, where=x >= F, **P_AREA)
+    is_thin = not is_far and null.median() < F and null.pdf(F) < THINNEST * top
+    if is_thin:
+        _magnify_tail(ax, null, F)
 
     p = p_value(null.sf(F))
     observed = f"F = {fixed(F, 2)}\np {'< ' + p[1:] if p[0] == '<' else '= ' + p}"
     threshold = f"{100 * alpha:g}% critical value\n{fixed(critical, 2)}"
     # The left flag flies higher than the right one, so that neither crosses the other's pole.
     high, low = (0.99, 0.6) if critical <= F else (0.8, 0.99)
-    _flag(ax, critical, high * top, threshold, INK, "--", leftward=critical > 0.7 * right)
+    leftward = critical > 0.7 * right
+    if is_thin:  # leave the upper right to the magnified tail
+        high, low, leftward = 0.99, 0.3, critical > 0.25 * right
+    _flag(ax, critical, high * top, threshold, INK, "--", leftward=leftward)
     if is_far:
         arrow = {"arrowstyle": "->", "color": COLOURS[1], "relpos": (1, 0.5)}
         look = {"color": COLOURS[1], "ha": "right", "va": "center", "arrowprops": arrow}
         canvas.write_near(ax, observed, (right, 0.15 * top), (-24, 0), **look)
     else:
-        _flag(ax, F, low * top, observed, COLOURS[1], "-", leftward=False)
+        _flag(ax, F, low * top, observed, COLOURS[1], "-", leftward=is_thin and critical > F)
     ax.set(xlim=(0, right), ylim=(0, top))
     return canvas.label_axes(ax, f"F on {df:g} and {df_resid:g} df", "density", xlabel, ylabel)
+
+
+def _magnify_tail(ax: Axes, null: Any, F: float) -> None:
+    """Draw the density around F again, in a corner and on a scale that shows the area p."""
+    reach = min(null.isf(null.sf(F) / 20) - F, 2 * F)
+    x = F + reach * np.arange(-10, 101) / 100
+    density = null.pdf(x)
+    inset = canvas.axes(ax.inset_axes((0.65, 0.52, 0.35, 0.38)))
+    inset.plot(x, density, color=COLOURS[0])
+    inset.fill_between(x, density, where=x >= F, **P_AREA)
+    inset.vlines(F, 0, density[0], color=COLOURS[1], linewidth=1.2)
+    inset.text(0.4, 0.45, "area = p", color=COLOURS[1], transform=inset.transAxes)
+    inset.set(xlim=(x[0], x[-1]), ylim=(0, density[0]), yticks=[])
+    inset.set_title("The tail, magnified", fontsize=9, pad=4)
+    inset.tick_params(labelsize=8)
 
 
 def _flag(

@@ -28,7 +28,30 @@ def means(
 
     The first factor runs along the axis; any others, and `by`, set colour and marker. `letters` is
     True for Tukey's letters, or the name of another adjustment. With `by`, letters compare only
-    means of the same `by` level.
+    means of the same `by` level. A footnote says what the means are adjusted for, if anything.
+
+    Parameters
+    ----------
+    means : Means
+        The result of `fit.means` or `fit.slopes`.
+    letters : bool or str, default False
+        Whether to write letters, which two means share if they were not shown to differ.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("gain ~ diet + calories", gh.load("vitamin"))
+    >>> gh.plot.means(fit.means("diet"), letters=True).get_ylabel()
+    'adjusted mean gain'
     """
     if not isinstance(means, Means):
         raise GLMError('Give the result of fit.means or fit.slopes, as in fit.means("fert").')
@@ -38,11 +61,13 @@ def means(
     if letters:
         table = means.letters("tukey" if letters is True else letters).table
     ax = _draw_means(ax, table, means.factors[0], joined=False, intervals=True)
+    notes = _conditions(means)
     if letters and means.by:
-        scope = canvas.plain(canvas.factor_names(means.by))
-        ax.set_title(f"Letters compare within each level of {scope}", loc="left", fontsize=9)
+        scope = ", ".join(canvas.factor_names(means.by))
+        notes.append(f"Letters compare within each level of {scope}.")
+    canvas.footnote(ax, notes)
     return canvas.label_axes(
-        ax, canvas.factor_names(means.factors[:1]), means.quantity, xlabel, ylabel
+        ax, canvas.factor_names(means.factors[:1]), _quantity(means), xlabel, ylabel
     )
 
 
@@ -61,12 +86,40 @@ def profiles(
 
     An additive fit gives parallel lines, so fit the interaction to see the observed cell means.
     A mean that is not estimable leaves a gap. `intervals` adds a 95% interval for each mean.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm`.
+    factor : str
+        The factor along the axis.
+    by : str or list of str
+        The factor or factors whose levels each get a line.
+    intervals : bool, default False
+        Whether to draw the intervals.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("breaks ~ wool * tension", gh.load("looms"))
+    >>> gh.plot.profiles(fit, "tension", by="wool").get_ylabel()
+    'mean breaks'
     """
     basis_of(fit)
     cells = fit.means(factor, by=by)
     ax = _draw_means(ax, cells.table, cells.factors[0], joined=True, intervals=intervals)
+    canvas.footnote(ax, _conditions(cells))
     return canvas.label_axes(
-        ax, canvas.factor_names(cells.factors[:1]), f"mean {cells.quantity}", xlabel, ylabel
+        ax, canvas.factor_names(cells.factors[:1]), _quantity(cells), xlabel, ylabel
     )
 
 
@@ -81,6 +134,28 @@ def differences(
     """The result of `pairs`, `versus` or `contrast`: each interval against a line at zero.
 
     The marker is filled where the interval leaves out zero, and open where it does not.
+
+    Parameters
+    ----------
+    result : Result
+        A table of at most 120 comparisons.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+    >>> ax = gh.plot.differences(fit.means("fert").versus("Control"))
+    >>> ax.get_yticklabels()[0].get_text()
+    'K2O+N − Control'
     """
     table = result.table if isinstance(result, Result) else pd.DataFrame()
     if not {"estimate", "lower", "upper", "t"} <= set(table.columns):
@@ -90,11 +165,12 @@ def differences(
             f"{len(table)} comparisons are too many to read; the most is {MOST_DIFFERENCES}. "
             "Compare fewer, with versus or contrast."
         )
-    ax = canvas.axes(ax, height=max(2.0, 1.1 + min(0.36 * len(table), 1.5 + 0.2 * len(table))))
-    y, labels = np.arange(len(table), dtype=float), list(table.index)
-    if table.index.nlevels > 1:
-        y += 0.5 * table.index.droplevel(-1).factorize()[0]
-        labels = [f"{', '.join(map(str, label[:-1]))}:  {label[-1]}" for label in labels]
+    labels, headings, notes = _row_labels(result)
+    notes += _conditions(result)
+    lines = len(labels)
+    height = max(2.0, 1.1 + min(0.36 * lines, 1.5 + 0.2 * lines)) + 0.25 * bool(notes)
+    ax = canvas.axes(ax, height=height)
+    y = np.delete(np.arange(lines), headings)
     estimate, lower, upper = table[["estimate", "lower", "upper"]].to_numpy().T
     is_clear = (lower > 0) | (upper < 0)
     ax.axvline(0, color=GREY, linewidth=1, linestyle="--")
@@ -103,11 +179,53 @@ def differences(
         ax.plot(estimate[rows], y[rows], "o", color=COLOURS[0], markerfacecolor=face)
     for position in y[np.isnan(estimate)]:
         ax.annotate("  not estimable", (0, position), va="center", color=GREY, fontsize=9)
-    ax.set_yticks(y, [canvas.plain(label) for label in labels])
-    ax.set_ylim(y[-1] + 0.6, -0.6)
+    ticks = ax.set_yticks(range(lines), [canvas.plain(label) for label in labels])
+    for line in headings:
+        ticks[line].label1.set_fontweight("bold")
+    ax.set_ylim(lines - 0.4, -0.6)
+    canvas.footnote(ax, notes)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     return canvas.label_axes(ax, result.title, "", xlabel, ylabel)
+
+
+def _row_labels(result: Result) -> tuple[list[str], list[int], list[str]]:
+    """The lines of text beside the axis, which of them are headings, and any footnote."""
+    index = result.table.index
+    names = [str(name) for name in index.get_level_values(-1)]
+    are_pairs = result.title.startswith("Differences")
+    if are_pairs:  # a hyphen between numbers reads as a range
+        names = [name.replace(" - ", " − ") if name.count(" - ") == 1 else name for name in names]
+    if index.nlevels == 1:
+        return names, [], []
+    factors = canvas.factor_names(map(str, index.names[:-1]))
+    groups = [
+        ", ".join(f"{factor} {level}" for factor, level in zip(factors, row[:-1], strict=True))
+        for row in index
+    ]
+    if len(set(names)) == 1:
+        compared = f"{result.title.rpartition(' by ')[2]} " if are_pairs else ""
+        return groups, [], [f"Each row is {compared}{names[0]}."]
+    labels: list[str] = []
+    headings = []
+    for row, name in enumerate(names):
+        if row == 0 or groups[row] != groups[row - 1]:
+            headings.append(len(labels))
+            labels.append(groups[row])
+        labels.append(name)
+    return labels, headings, []
+
+
+def _conditions(result: Result) -> list[str]:
+    """What the table's notes say was held fixed or averaged over."""
+    held = [f"Adjusted to {note[3:]}" for note in result.notes if note.startswith("At ")]
+    return held + [note for note in result.notes if note.startswith("Averaged over ")]
+
+
+def _quantity(means: Means) -> str:
+    if means.title.startswith("Slopes"):
+        return means.quantity
+    return f"{'adjusted mean' if _conditions(means) else 'mean'} {means.quantity}"
 
 
 def _draw_means(

@@ -21,6 +21,27 @@ def design_matrix(
 
     Each column is shaded against its own largest entry. The values are written in if there are at
     most 40 rows and 16 columns. Rows are in the data's order, and named by cell where they can be.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm`.
+    xlabel, ylabel : str, optional
+        Labels for the axes, in place of the default ones.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        The picture, to add to or restyle.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+    >>> gh.plot.design_matrix(fit).get_ylabel()
+    'rows, by fert'
     """
     frame = basis_of(fit).solution.frame
     x = fit.X.to_numpy()

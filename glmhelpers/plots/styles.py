@@ -11,7 +11,24 @@ INK, GREY, FAINT = "#222222", "#777777", "#E6E6E6"
 
 
 def style(i: int) -> dict[str, Any]:
-    """The colour, marker and line style of group i (from 0), as in `ax.plot(x, y, **style(i))`."""
+    """The colour, marker and line style of group i (from 0), as in `ax.plot(x, y, **style(i))`.
+
+    Parameters
+    ----------
+    i : int
+        The group's position.
+
+    Returns
+    -------
+    dict
+        Keyword arguments for `ax.plot`.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> gh.plot.style(1)
+    {'color': '#D55E00', 'marker': 's', 'linestyle': '--'}
+    """
     return {
         "color": COLOURS[i % len(COLOURS)],
         "marker": MARKERS[i % len(MARKERS)],

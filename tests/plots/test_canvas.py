@@ -68,3 +68,16 @@ def test_the_legend_is_whole_and_covers_no_panel(name):
 
 def test_styles_stay_distinct_beyond_the_palette():
     assert len({tuple(gh.plot.style(i).values()) for i in range(50)}) == 50
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_the_look_is_the_same_without_calling_theme(name):
+    def pixels():
+        figure = PLOTS[name]().figure
+        figure.canvas.draw()
+        return np.array(figure.canvas.buffer_rgba())
+
+    without = pixels()
+    with plt.rc_context():
+        gh.plot.theme()
+        assert np.array_equal(pixels(), without)

@@ -91,3 +91,12 @@ def test_refusals():
     ]:
         with pytest.raises(gh.GLMError, match=message):
             call()
+
+
+def test_the_row_of_greatest_leverage_is_named():
+    ax = gh.plot.residuals(gh.lm("mpg ~ cyl + hp + wt + am", CARS), "leverage")
+    assert "Maserati Bora" in [text.get_text() for text in ax.texts]
+
+
+def test_a_lone_panel_names_its_model():
+    assert gh.plot.residuals(FIT, "qq").get_title("left") == "Normal Q–Q\nmpg ~ hp + wt"

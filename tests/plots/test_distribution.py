@@ -41,3 +41,13 @@ def test_f_may_be_zero(df):
 def test_refusals(change, message):
     with pytest.raises(gh.GLMError, match=message):
         gh.plot.f_density(**{"F": 2, "df": 3, "df_resid": 20} | change)
+
+
+def test_a_thin_tail_is_magnified():
+    assert not gh.plot.f_density(1, 2, 10).child_axes
+    (inset,) = gh.plot.f_density(8, 2, 10).child_axes
+    x, density = inset.lines[0].get_data()
+    assert density == pytest.approx((1 + x / 5) ** -6)
+    area = inset.collections[0].get_paths()[0].vertices
+    assert area[:, 0].min() == 8
+    assert area[:, 1].max() > inset.get_ylim()[1] / 2

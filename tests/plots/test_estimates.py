@@ -35,8 +35,8 @@ def test_means_by_another_factor():
     ax = gh.plot.means(cells, letters=True)
     expected = tomato.pivot_table("taste", "ripe", "type", observed=True).to_numpy()
     assert np.array([line.get_ydata() for line in ax.lines]) == pytest.approx(expected)
-    assert len(ax.texts) == 6
-    assert "within each level of ripe" in ax.get_title(loc="left")
+    assert len(ax.texts) == 7
+    assert "within each level of ripe" in ax.texts[-1].get_text()
 
 
 def test_slopes():
@@ -92,3 +92,25 @@ def test_refusals(corn_fit):
     ]:
         with pytest.raises(gh.GLMError, match=message):
             call()
+
+
+def test_adjusted_means_say_so_whatever_the_labels():
+    vitamin = gh.load("vitamin")
+    means = gh.lm("gain ~ diet + calories", vitamin).means("diet", at={"calories": 400})
+    assert gh.plot.means(means).get_ylabel() == "adjusted mean gain"
+    for ax in gh.plot.means(means, ylabel="g"), gh.plot.differences(means.pairs(), xlabel="g"):
+        assert ax.texts[-1].get_text() == "Adjusted to calories = 400."
+    assert gh.plot.means(gh.lm("gain ~ diet", vitamin).means("diet")).get_ylabel() == "mean gain"
+
+
+def test_differences_within_levels_name_their_factors():
+    fit = gh.lm("gain ~ temperature * density * salinity", gh.load("shrimp"))
+    ax = gh.plot.differences(fit.means("density", by=["temperature", "salinity"]).pairs())
+    assert ax.get_yticklabels()[1].get_text() == "temperature 25, salinity 25"
+    assert ax.texts[-1].get_text() == "Each row is density 80 − 160."
+
+    ax = gh.plot.differences(fit.means("salinity", by="density").pairs())
+    pairs = ["10 − 25", "10 − 40", "25 − 40"]
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels == ["density 80", *pairs, "density 160", *pairs]
+    assert ends(ax.collections[0], 1)[:, 0].tolist() == [1, 2, 3, 5, 6, 7]

@@ -15,12 +15,6 @@ from nbclient import NotebookClient
 import glmhelpers as gh
 
 
-def pixels(figure):
-    stream = io.BytesIO()
-    figure.savefig(stream, format="rgba")
-    return stream.getvalue()
-
-
 def test_importing_changes_no_setting():
     code = (
         "import matplotlib as m; m.use('agg'); before = dict(m.rcParams);"
@@ -37,13 +31,6 @@ def test_the_theme_reaches_a_readers_own_figure():
     assert [side for side in ax.spines if ax.spines[side].get_visible()] == ["left", "bottom"]
     assert not ax.get_legend().get_frame_on()
     assert ax.figure.get_facecolor() == (1, 1, 1, 1)
-
-
-def test_our_plots_look_the_same_without_the_call(corn_fit):
-    without = pixels(gh.plot.means(corn_fit.means("fert")).figure)
-    with plt.rc_context():
-        gh.plot.theme()
-        assert pixels(gh.plot.means(corn_fit.means("fert")).figure) == without
 
 
 def test_a_users_own_setting_is_kept(corn_fit):

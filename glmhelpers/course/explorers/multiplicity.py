@@ -73,21 +73,28 @@ def draw(figure: Figure, groups: int, n: int, alpha: float, far_off: bool) -> No
     left = panel(figure, 0.09, 0.52, "Chance of at least one false difference")
     pairs = f"{count(comb(groups, 2), 'pair')}, {comb(groups - far_off, 2)} truly equal"
     right = panel(figure, 0.72, 0.94)
-    right.set_title(f"{groups} groups: {pairs}", fontsize=10, x=0.2, y=1.02)
+    right.set_title(f"{groups} groups: {pairs}", loc="center", fontsize=10, x=0.2, y=1.02)
     left.axvspan(groups - 0.25, groups + 0.25, color=FAINT)
     for i, method in enumerate(METHODS):
-        left.plot(rates.index, rates[method], markersize=4, **style(i))
+        left.plot(rates.index, rates[method], markersize=4, clip_on=False, **style(i))
         rate = rates.loc[groups, method]
         right.plot([0, rate], [i, i], markevery=[1], clip_on=False, **style(i))
         right.text(max(rate, alpha) + 0.05 * top, i, f"{rate:.1%}", va="center")
     left.axhline(alpha, color=GREY, linewidth=0.8, zorder=1)
-    left.set(xlabel="number of groups", ylabel="familywise error rate", xticks=rates.index)
-    left.set(xlim=(1.5, MOST_GROUPS + 0.5), ylim=(-0.02 * top, top))
+    # On an even scale the LSD would press the other four curves flat.
+    left.set_yscale("function", functions=(_signed_root, lambda y: y * np.abs(y)))
+    left.set_yticks([0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8])
+    left.set(xlabel="number of groups", ylabel="familywise error rate (square-root scale)")
+    left.set(xticks=rates.index, xlim=(1.5, MOST_GROUPS + 0.5), ylim=(0, top))
     left.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     right.axvline(alpha, color=GREY, linewidth=0.8, zorder=1)
     right.set(xlim=(0, top), ylim=(len(METHODS) - 0.5, -0.5))
     right.set_xticks([alpha], [f"α = {alpha:.0%}"])
     right.set_yticks(range(len(METHODS)), METHODS.values())
+
+
+def _signed_root(y: np.ndarray) -> np.ndarray:
+    return np.sign(y) * np.sqrt(np.abs(y))
 
 
 EXPLORER = Explorer(
