@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from glmhelpers.design.columns import as_data
 from glmhelpers.design.formula import TOKEN, parse, pointing, quoted
-from glmhelpers.design.frame import as_data
 from glmhelpers.errors import FormulaError, GLMError
 
 Columns = tuple[str, ...]  # the columns that together name a unit

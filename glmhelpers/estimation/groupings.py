@@ -8,9 +8,11 @@ grouping is one column wide, however many units it has.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from glmhelpers.design.frame import Frame
 from glmhelpers.errors import GLMError
 
 MOST_CROSSED_UNITS = 1_000
@@ -28,6 +30,15 @@ class Partition:
         for size in np.unique(self.sizes):
             parts = np.flatnonzero(self.sizes == size)
             self._batches.append((parts, order[ends[parts, None] + np.arange(-size, 0)]))
+
+    @classmethod
+    def by(cls, columns: Iterable[np.ndarray]) -> "Partition":
+        """A part for each combination of these codes that occurs, in order."""
+        codes: Any = 0
+        for column in columns:
+            combined = codes * (int(column.max()) + 1) + column.astype(np.int64)
+            codes = np.unique(combined, return_inverse=True)[1]
+        return cls(codes)
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -67,9 +78,21 @@ class Partition:
 class Grouping:
     """A random term. With a `slope`, its Z holds that column's values in place of the 1s."""
 
-    name: str
+    columns: tuple[str, ...]
     units: Partition
     slope: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, frame: Frame, columns: tuple[str, ...]) -> "Grouping":
+        return cls(columns, Partition.by(frame.groupings[name].codes for name in columns))
+
+    @property
+    def name(self) -> str:
+        return ":".join(self.columns)
+
+    def is_within(self, other: "Grouping") -> bool:
+        """Whether each of these units lies inside one of the other grouping's."""
+        return self.units.holds_constant(other.units.codes)
 
     def g_times(self, a: np.ndarray) -> np.ndarray:
         """ZZᵀA: each row replaced by the total of its unit."""

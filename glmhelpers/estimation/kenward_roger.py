@@ -33,13 +33,14 @@ class KenwardRoger:
 
     Attributes
     ----------
-    w : the covariance of the estimated variances
+    variances, w : the estimated variances, and their covariance
     root, adjusted_root : Φ, and the adjusted covariance, are each R Rᵀ for these R
     slopes : ∂Φ/∂vᵢ is `root @ slopes[i] @ root.T`
     """
 
     def __init__(self, best: Likelihood) -> None:
         scale = np.sqrt(np.outer(best.curvature.diagonal(), best.curvature.diagonal()))
+        self.variances = best.variances
         self.w = 2 * np.linalg.inv(best.curvature / scale) / scale
         gh = [best.g_times(i, best.h) for i in range(len(self.w))]
         self.slopes = np.array([best.h.T @ each for each in gh])
@@ -54,19 +55,20 @@ class KenwardRoger:
         rows = functions @ self.root
         return ((rows @ self.slopes) * rows).sum(axis=2).T
 
-    def df(self, variance: np.ndarray, gradients: np.ndarray) -> np.ndarray:
-        """The df of estimated variances that depend on v with these gradients: 2 / A₂."""
-        uncertainty = ((gradients @ self.w) * gradients).sum(axis=1)
-        return 2 * variance**2 / np.where(uncertainty > 0, uncertainty, np.nan)
+    def df(self, gradients: np.ndarray) -> np.ndarray:
+        """The df of each estimated variance that has such a row of gradients: 2 / A₂."""
+        # Doubling every vᵢ doubles a variance, so it is the sum of vᵢ times its gradients.
+        each = gradients / (gradients @ self.variances)[:, None]
+        return 2 / ((each @ self.w) * each).sum(axis=1)
 
-    def df_and_scale(self, functions: np.ndarray) -> tuple[float, float]:
-        """The denominator df for the F test of independent functions, and the factor on F."""
+    def scale_and_df(self, functions: np.ndarray) -> tuple[float, float]:
+        """The factor on F, and its denominator df, for a joint test of independent functions."""
         m = len(functions)
         q = np.linalg.qr((functions @ self.root).T)[0]
         each = q.T @ self.slopes @ q
         traces = np.trace(each, axis1=1, axis2=2)
         a1, a2 = traces @ self.w @ traces, np.einsum("ij,iab,jab", self.w, each, each)
-        one_error_term = float(2 * m / a2), 1.0
+        one_error_term = 1.0, float(2 * m / a2)
         if a1 > m * a2 * (1 - 1e-9):
             return one_error_term
 
@@ -78,4 +80,4 @@ class KenwardRoger:
         df = 4 + (m + 2) / (m * variance / (2 * mean**2) - 1)
         scale = df / (mean * (df - 2))
         # On four df or fewer F has no variance to match, and the match can give nonsense.
-        return (float(df), float(scale)) if df > 0 and scale > LEAST_SCALE else one_error_term
+        return (float(scale), float(df)) if df > 0 and scale > LEAST_SCALE else one_error_term

@@ -24,7 +24,18 @@ FASTEST_FALL = 0.01  # of the residual variance in one step, since at 0 V has no
 
 def maximise(at: Callable[[np.ndarray], Likelihood], start: Likelihood) -> tuple[Likelihood, bool]:
     """The likelihood at the best variances, and whether the search converged."""
-    here = start
+    best, has_converged = _climb(at, start)
+    if not best.variances.all():
+        # A small design can have a second peak, where the units explain nearly everything.
+        variances = start.variances.copy()
+        variances[0] *= FASTEST_FALL
+        other, is_peak = _climb(at, at(variances))
+        if is_peak and other.deviance < best.deviance - CLOSE:
+            return other, True
+    return best, has_converged
+
+
+def _climb(at: Callable[[np.ndarray], Likelihood], here: Likelihood) -> tuple[Likelihood, bool]:
     for _ in range(MOST_STEPS):
         if has_no_residual(here):
             break

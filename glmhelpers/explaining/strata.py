@@ -1,0 +1,95 @@
+"""Why each term of a mixed fit has the denominator df that it has.
+
+A term that is constant within the units of a grouping can be judged only by comparing whole units.
+So it is their number that sets its df, however many rows each of them has.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from glmhelpers.design.formula import Term, term_label
+from glmhelpers.display.formatting import degrees
+from glmhelpers.estimation.groupings import Grouping
+from glmhelpers.estimation.mixed import Mixed
+from glmhelpers.explaining.anova import Anova
+from glmhelpers.explaining.explanations import Explanation
+
+
+class MixedAnova(Anova):
+    """The ANOVA table of a mixed fit. `explain()` also shows where each row's df come from."""
+
+    def __init__(self, basis: Mixed, type: int, effect_sizes: bool) -> None:
+        super().__init__(basis, type, effect_sizes)
+        self.notes.insert(0, "Kenward–Roger F tests: each term has residual df of its own.")
+        self._coarsest_first = sorted(basis.groupings, key=lambda grouping: len(grouping.units))
+
+    def explain(self) -> Explanation:
+        """Each row's hypothesis, the units between which its term varies, and so why its df.
+
+        Returns
+        -------
+        Explanation
+            The columns of an ordinary table's `explain()`, and `varies_between` and `df_resid`.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> data = {"id": [1, 1, 2, 2, 3, 3, 4, 4], "arm": list("aaaabbbb"),
+        ...         "y": [3, 4, 7, 9, 8, 7, 12, 14]}
+        >>> why = gh.mixed("y ~ arm + (1 | id)", data).anova().explain()
+        >>> why.table.loc["arm", "varies_between"]
+        'id'
+        """
+        explanation = super().explain()
+        table, between = explanation.table, {}
+        reasons = []
+        for test in self.tests:
+            label, level = term_label(test.term), self._level(test.term)
+            between[label] = self._coarsest_first[level].name if self._is_unit(level) else "rows"
+            if test.hypothesis.df:
+                reasons.append(self._reason(label, level))
+        table.insert(0, "varies_between", table.index.map(between))
+        table.insert(1, "df_resid", table.index.map(self.table["df_resid"]))
+        explanation.notes[:0] = reasons
+        return explanation
+
+    def _is_unit(self, level: int) -> bool:
+        return level < len(self._coarsest_first)
+
+    def _level(self, term: Term) -> int:
+        """The first grouping that holds the term constant; one past the last, for single rows."""
+        frame = self._basis.solution.frame
+        values = [frame.codes[name] for name in term if name in frame.factors]
+        values += [x for name in term for x in frame.covariates.get(name, [])]
+        is_constant = [all(map(g.units.holds_constant, values)) for g in self._coarsest_first]
+        return [*is_constant, True].index(True)
+
+    def _reason(self, label: str, level: int) -> str:
+        solution, groupings = self._basis.solution, self._coarsest_first
+        sizes = [int(solution.design.has_intercept), *(len(g.units) for g in groupings), solution.n]
+        df = self.table.loc[label, "df_resid"]
+        where = (
+            f"is constant within {groupings[level].name}, so it compares {sizes[level + 1]} units"
+            if self._is_unit(level)
+            else f"varies within {groupings[-1].name}, so it compares {solution.n} rows"
+        )
+        terms = [term for term in solution.design.terms if term and self._level(term) == level]
+        used = sum(len(solution.effects[solution.effects_of(term)]) for term in terms)
+        left = sizes[level + 1] - sizes[level] - used
+        if not _are_nested(groupings) or abs(left - df) > max(1, left / 10):
+            return (
+                f"{label} {where}. Other variances bear on it too, and Kenward–Roger weighs them "
+                f"to give {degrees(df)} df."
+            )
+        above = f"the levels of {groupings[level - 1].name}" if level else "the mean"
+        spent = f"{sizes[level]} for {above} and " if sizes[level] else ""
+        unbalanced = "" if np.isclose(left, df) else f"; imbalance makes that {degrees(df)}"
+        return (
+            f"{label} {where}. Less {spent}{used} for the terms at this level, that leaves "
+            f"{left} df{unbalanced}."
+        )
+
+
+def _are_nested(coarsest_first: list[Grouping]) -> bool:
+    return all(inner.is_within(outer) for outer, inner in pairwise(coarsest_first))
