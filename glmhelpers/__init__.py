@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from glmhelpers.display.results import Result
 from glmhelpers.errors import FormulaError, GLMError, NotEstimableError
+from glmhelpers.mixed_model import MixedFit, mixed
 from glmhelpers.model import Fit, lm, lm_from_summary
 from glmhelpers.procedures import compare, power, simulate, step, subsets, welch
 from glmhelpers.reading.datasets import datasets, load
@@ -27,6 +28,7 @@ __all__ = [
     "Fit",
     "FormulaError",
     "GLMError",
+    "MixedFit",
     "NotEstimableError",
     "ReadingWarning",
     "Result",
@@ -36,6 +38,7 @@ __all__ = [
     "lm",
     "lm_from_summary",
     "load",
+    "mixed",
     "power",
     "progress",
     "read_table",

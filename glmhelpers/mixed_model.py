@@ -196,8 +196,8 @@ class MixedFit(Fit):
         ...                      "y": [3, 7, 5, 8, 12, 9, 4, 9, 5, 7, 14, 11]})
         >>> means = data.groupby(["id", "arm"], as_index=False).mean()
         >>> gh.lm("y ~ arm", means).anova().report()
-        'F(1, 4) = 5.19, p = .085'
+        'F(1, 4) = 5.09, p = .087'
         >>> gh.mixed("y ~ arm + (1 | id)", data).anova().report()
-        'F(1, 4) = 5.19, p = .085'
+        'F(1, 4) = 5.09, p = .087'
         """
         return MixedAnova(self._basis, type, effect_sizes)

@@ -12,6 +12,7 @@ from glmhelpers.design.coding import Coding, choose_codings
 from glmhelpers.design.frame import Frame, model_frame
 from glmhelpers.design.hypotheses import linear_functions
 from glmhelpers.design.matrix import Design, check_size
+from glmhelpers.design.random_terms import refuse_random_terms
 from glmhelpers.design.summaries import summary_frame
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
@@ -52,6 +53,7 @@ def lm(
     """
     if not isinstance(robust, bool | np.bool_):
         raise GLMError("robust is True, for HC3 standard errors, or False.")
+    refuse_random_terms(formula, data)
     solution = solve_frame(model_frame(formula, data, weights), coding, reference)
     return Fit(Robust(solution) if robust else Ordinary(solution))
 

@@ -19,3 +19,5 @@ SUMS_TO_ZERO = 1e-9
 NO_SPREAD = 1e-12
 # A row is fitted exactly, whatever its response, if its leverage is this close to 1.
 FULL_LEVERAGE = 1e-10
+# A variance cannot be estimated if no more than this share of what it does is its own.
+INSEPARABLE = 1e-9

@@ -43,7 +43,7 @@ FORMULAS = {
     "y ~ a + y": "is the response",
     "y ~ 0": "nothing to fit",
     "y ~ a b": r"backticks.*\n    y ~ a b\n {10}\^",
-    "y ~ a + (1 | b)": "Random effects",
+    "y ~ a + (1 | b)": "gh.mixed",
     "y ~ a + 2": "arithmetic in I",
     "y ~ x %in% (a + b)": "nesting out",
     "y ~ log(x": "never closed",

@@ -10,7 +10,7 @@ import glmhelpers as gh
 PACKAGE = Path(gh.__file__).parent
 LAYERS = (
     "version tolerances errors display reading design estimation inference explaining checking planning "
-    "model procedures plots course"
+    "model mixed_model procedures plots course"
 )
 
 

@@ -167,7 +167,7 @@ def _placeholders(
             pieces.append(placeholder(_variable(text, tokens[start:end])))
         else:
             message = (
-                "Random effects are not supported."
+                "A random term belongs in gh.mixed, as in y ~ a + (1 | id)."
                 if token[0] == "|"
                 else "This has no meaning among terms. Put arithmetic in I(), names in backticks."
             )

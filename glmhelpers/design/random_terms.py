@@ -99,7 +99,10 @@ def _groupings(text: str, inside: list[re.Match[str]]) -> list[Columns]:
     variables = formula.variables
     for variable in variables.values():
         column = variable.columns[0]
-        if variable.label not in (column, *(f"{f}({column})" for f in ("factor", "as.factor", "C"))):
+        if variable.label not in (
+            column,
+            *(f"{f}({column})" for f in ("factor", "as.factor", "C")),
+        ):
             raise problem
     if not all(formula.terms):
         raise problem

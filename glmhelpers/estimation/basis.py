@@ -47,6 +47,10 @@ class Basis(ABC):
     def f_reference(self, directions: np.ndarray) -> tuple[float, float]:
         """For a joint test of these rows: the factor on F, and its denominator df."""
 
+    def prediction_df(self, loadings: np.ndarray) -> np.ndarray:
+        """The df of a prediction interval, whose variance includes a new observation's."""
+        return self.df(loadings)
+
     def values(self, loadings: np.ndarray) -> np.ndarray:
         return self.solution.values(loadings, self.effects)
 

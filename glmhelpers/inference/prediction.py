@@ -29,7 +29,8 @@ def predict(basis: Basis, new: Any, interval: str | None, level: float) -> Resul
         rows[values < 0] = np.nan
     estimates = Estimates.of(basis, rows)
     columns, notes = {"estimate": estimates.estimate, "se": estimates.se}, []
-    multiplier = t_multiplier(level, estimates.df)
+    df = basis.prediction_df(estimates.loadings) if interval == "prediction" else estimates.df
+    multiplier = t_multiplier(level, df)
     if interval:
         own_error = (basis.new_variance or 0) if interval == "prediction" else 0
         margin = multiplier * np.sqrt(columns["se"] ** 2 + own_error)
