@@ -39,8 +39,9 @@ def plain(label: object) -> str:
 
 def label_axes(ax: Axes, x: object, y: object, xlabel: str | None, ylabel: str | None) -> Axes:
     """Call the axes x and y, unless the caller has given labels."""
-    ax.set_xlabel(plain(x if xlabel is None else xlabel))
-    ax.set_ylabel(plain(y if ylabel is None else ylabel))
+    # On shared axes seaborn hides the labels.
+    ax.set_xlabel(plain(x if xlabel is None else xlabel), visible=True)
+    ax.set_ylabel(plain(y if ylabel is None else ylabel), visible=True)
     return ax
 
 

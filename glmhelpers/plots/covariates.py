@@ -184,7 +184,8 @@ def _draw(
     (x, y), handles = points, []
     for i, (rows, curve) in enumerate(zip(_members(frame, by), curves, strict=True)):
         scatter = ax.plot(x[rows], y[rows], **dots(i, len(x)))
-        handles.append((*scatter, *ax.plot(*curve, **style(i) | {"marker": ""})))
+        width = 2.6 if style(i)["linestyle"] == ":" else 1.7  # dots need weight to match a line
+        handles.append((*scatter, *ax.plot(*curve, **style(i) | {"marker": ""}, linewidth=width)))
     if by is not None:
         factor = frame.factor(by)
         canvas.legend(ax, handles, factor.levels, canvas.factor_names([factor.name]))

@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
+from matplotlib import rcsetup
 
 from glmhelpers.plots.styles import COLOURS, GREY, INK
 
@@ -14,7 +15,7 @@ WIDTH, HEIGHT = 6.4, 3.8
 SETTINGS: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("notebook", font_scale=0.875),
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,

@@ -81,7 +81,8 @@ class Explorer:
     @themed()
     def figure(self, **values: Any) -> Figure:
         """The picture at these settings, made outside pyplot so that a notebook never shows it."""
-        figure = Figure(figsize=self.size, layout="none")
+        figure = Figure(figsize=self.size)
+        figure.set_layout_engine("none")  # the panels keep their fixed places
         self.draw(figure, **self.defaults | values)
         return figure
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from matplotlib.collections import PathCollection
 from matplotlib.text import Text
 from scipy import stats
 from statsmodels.stats.anova import anova_lm
@@ -44,7 +45,9 @@ def observations(means, counts, s):
 @pytest.mark.parametrize("settings", [{}, {"separation": 0, "n": 20, "sample": 7}])
 def test_f_is_that_of_the_plotted_points(settings):
     figure = separation.EXPLORER.figure(**settings)
-    x, y = figure.axes[0].lines[0].get_data()
+    left = figure.axes[0]
+    swarms = [points.get_offsets() for points in left.findobj(PathCollection)]
+    x, y = np.vstack(swarms or [left.lines[0].get_xydata()]).T
     f, p = stats.f_oneway(*(y[np.rint(x) == group] for group in range(3)))
     assert f"F = {f:.2f}\np = {p:.4f}" in words(figure)
 
