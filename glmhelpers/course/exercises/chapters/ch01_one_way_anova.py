@@ -149,6 +149,38 @@ def reading_p(data: pd.DataFrame) -> Task:
 
 
 @chapter.exercise(
+    "one-way-flaw",
+    "Find the flaw",
+    on_paper=True,
+    hints=[
+        "What did the farmer assign a fertiliser to: a plant, or a field?",
+        "Suppose that the fertilisers did nothing, but one field had better soil. What would F do?",
+    ],
+)
+def find_the_flaw(data: pd.DataFrame) -> Task:
+    return Task(
+        "A farmer spreads each of three fertilisers on one field, weighs 40 plants from each "
+        "field, and runs a one-way ANOVA on the 120 weights. The p-value is tiny, the residuals "
+        "look normal, and the largest group variance is 1.4 times the smallest. The farmer "
+        "concludes that the fertilisers differ. What is the most serious objection?",
+        Choice(
+            "Plants in a field share its soil, so field and fertiliser cannot be told apart.",
+            {
+                "A ratio of 1.4 is ordinary when true variances are equal, and equal group sizes "
+                "protect the test.": "The group variances are unequal, so the F test is invalid.",
+                "Three separate tests would raise the risk of a false alarm, and mend nothing.": (
+                    "Three two-sample t tests should have been run in place of one F test."
+                ),
+                "More plants from the same three fields would only make a wrong p smaller.": (
+                    "Forty plants from each field are too few to support a conclusion."
+                ),
+            },
+        ),
+        lesson="Each fertiliser was really tried once. No residual plot can reveal that.",
+    )
+
+
+@chapter.exercise(
     "one-way-interval",
     "An interval for one mean",
     sample=from_model("carbon", "removal ~ method"),
@@ -186,38 +218,6 @@ def interval_for_a_mean(data: pd.DataFrame) -> Task:
             },
         ),
         lesson=f"Pooling gave s {fit.df_resid} degrees of freedom in place of {len(own) - 1}.",
-    )
-
-
-@chapter.exercise(
-    "one-way-flaw",
-    "Find the flaw",
-    on_paper=True,
-    hints=[
-        "What did the farmer assign a fertiliser to: a plant, or a field?",
-        "Suppose that the fertilisers did nothing, but one field had better soil. What would F do?",
-    ],
-)
-def find_the_flaw(data: pd.DataFrame) -> Task:
-    return Task(
-        "A farmer spreads each of three fertilisers on one field, weighs 40 plants from each "
-        "field, and runs a one-way ANOVA on the 120 weights. The p-value is tiny, the residuals "
-        "look normal, and the largest group variance is 1.4 times the smallest. The farmer "
-        "concludes that the fertilisers differ. What is the most serious objection?",
-        Choice(
-            "Plants in a field share its soil, so field and fertiliser cannot be told apart.",
-            {
-                "A ratio of 1.4 is ordinary when true variances are equal, and equal group sizes "
-                "protect the test.": "The group variances are unequal, so the F test is invalid.",
-                "Three separate tests would raise the risk of a false alarm, and mend nothing.": (
-                    "Three two-sample t tests should have been run in place of one F test."
-                ),
-                "More plants from the same three fields would only make a wrong p smaller.": (
-                    "Forty plants from each field are too few to support a conclusion."
-                ),
-            },
-        ),
-        lesson="Each fertiliser was really tried once. No residual plot can reveal that.",
     )
 
 
