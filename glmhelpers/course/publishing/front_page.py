@@ -47,8 +47,8 @@ def _first_explorer(chapters: Notebooks, gallery: Gallery) -> str:
     output = next(filter(is_explorer, (output for cell in cells for output in cell.outputs)), None)
     if output is None:
         return ""
-    about = output.data["text/plain"].removeprefix("Explorer: ")
-    return f"**Try one now.** This figure sets {about}.\n\n{gallery.html(output, '')}"
+    invitation = "**Try an explorer.** Predict what will change, and then move the control."
+    return f"{invitation}\n\n{gallery.html(output, '')}"
 
 
 def _cards(notebooks: Notebooks) -> str:

@@ -103,6 +103,11 @@ def sentences(paragraph: str) -> list[str]:
     return [paragraph[a:b].strip() for a, b in zip([0, *ends], [*ends, None], strict=True)]
 
 
+def is_unfinished(sentence: str) -> bool:
+    """Whether it runs on into what follows, such as a formula or a list."""
+    return sentence.rstrip('*"”)')[-1:] not in ".?!"
+
+
 def items(markdown_list: str) -> list[str]:
     """The items of a list, each with its bullet or number."""
     return [item.strip() for item in re.split(r"\n(?=(?:[-*+]|\d+[.)]) )", markdown_list)]
@@ -119,5 +124,5 @@ def words(markdown: str) -> int:
 def words_in_html(html: str) -> int:
     """Words of prose. Headings, tables, code and displayed formulas have none; a symbol is one."""
     prose = re.sub(r"\\\(.*?\\\)", "x", NOT_PROSE.sub(" ", html), flags=re.DOTALL)
-    text = unescape(re.sub(r"<[^>]*>", " ", prose))
+    text = unescape(re.sub(r"<[^>]*>", "", prose))
     return sum(any(map(str.isalnum, word)) for word in text.split())

@@ -11,7 +11,16 @@ from nbformat.v4 import new_markdown_cell as text
 
 from glmhelpers.course.publishing import exercises
 from glmhelpers.course.publishing.figures import is_explorer, is_figure
-from glmhelpers.course.publishing.markdown import BOX, FOLD, Block, blocks, items, sentences, words
+from glmhelpers.course.publishing.markdown import (
+    BOX,
+    FOLD,
+    Block,
+    blocks,
+    is_unfinished,
+    items,
+    sentences,
+    words,
+)
 from glmhelpers.course.publishing.notebooks import is_folded
 
 MOST_WORDS = 50
@@ -57,6 +66,9 @@ def points(cell: NotebookNode) -> list[Point]:
             last = next((i for i, part in enumerate(parts) if part.kind == "fold"), len(parts))
             found.append(_quick_question([block, *parts[: last + 1]]))
             parts = parts[last + 1 :]
+        elif block.kind == "list":
+            lead_in = sentences(found[-1].text)[-1] if found else "."
+            found += _list(block.text, words(lead_in) if is_unfinished(lead_in) else 0)
         else:
             found += _of_block(block)
     return found
@@ -74,8 +86,6 @@ def opening(markdown: str, most: int) -> str:
 def _of_block(block: Block) -> list[Point]:
     if box := BOX.fullmatch(block.text):
         return _box(box[1], box[2], box[3])
-    if block.kind == "list":
-        return _list(block.text)
     if block.kind == "table":
         return _table(block.text)
     if block.kind in ("fold", "other"):
@@ -106,7 +116,7 @@ def _box(tag: str, kind: str, contents: str) -> list[Point]:
     contents = FOLD.sub("", contents).strip()
     label = LABEL.match(contents)
     again = f"**{label[1].strip()}, continued.** " if label else ""
-    first, *rest = _shared_out(_units(contents), words(again))
+    first, *rest = _shared_out(_units(contents), 0, words(again))
     parts = [first, *(f"{again}\n\n{part}" for part in rest)]
     found = [Point("box", [text(f"{tag}\n\n{part}\n\n</div>")]) for part in parts]
     found[-1].notes = folds
@@ -123,9 +133,12 @@ def _quick_question(parts: list[Block]) -> Point:
     return point
 
 
-def _list(markdown: str) -> list[Point]:
-    """The items of a long list show their first sentences, a few to a slide."""
-    if words(markdown) <= MOST_WORDS:
+def _list(markdown: str, lead_in: int) -> list[Point]:
+    """The items of a long list show their first sentences, a few to a slide.
+
+    The first slide leaves room for the `lead_in` words that run into the list.
+    """
+    if lead_in + words(markdown) <= MOST_WORDS:
         return [Point("list", [text(markdown)])]
     whole = {}
     for item in items(markdown):
@@ -137,7 +150,7 @@ def _list(markdown: str) -> list[Point]:
             [text(part)],
             notes=[text(item) for short, item in whole.items() if short.strip() in part],
         )
-        for part in _shared_out(list(whole), spare=0)
+        for part in _shared_out(list(whole), lead_in, 0)
     ]
 
 
@@ -165,23 +178,23 @@ def _units(markdown: str) -> list[str]:
             units[-1] += pieces.pop(0)
         units += pieces
         is_label = WHOLE_LABEL.fullmatch(block.text)
-        runs_on = block.kind == "paragraph" and bool(is_label or block.text[-1] not in ".?!")
+        runs_on = block.kind == "paragraph" and bool(is_label or is_unfinished(block.text))
     return units or [""]
 
 
-def _shared_out(units: list[str], spare: int) -> list[str]:
+def _shared_out(units: list[str], first: int, later: int) -> list[str]:
     """Join the units into as few parts as fit a slide each, and those as even as can be.
 
-    Each part after the first leaves room for `spare` more words.
+    The first part leaves room for `first` more words, and each of the others for `later`.
     """
     sizes = [words(unit) for unit in units]
 
     def filled(most: int) -> list[str]:
-        parts, used = [units[0]], sizes[0]
+        parts, used = [units[0]], first + sizes[0]
         for unit, size in zip(units[1:], sizes[1:], strict=True):
             if size and used + size > most:
                 parts.append("")
-                used = spare
+                used = later
             parts[-1] += unit
             used += size
         return [part.strip() for part in parts]

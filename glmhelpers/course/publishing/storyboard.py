@@ -8,7 +8,13 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell as text
 
 from glmhelpers.course.publishing.figures import is_figure
-from glmhelpers.course.publishing.markdown import blocks, sentences, words, words_in_html
+from glmhelpers.course.publishing.markdown import (
+    blocks,
+    is_unfinished,
+    sentences,
+    words,
+    words_in_html,
+)
 from glmhelpers.course.publishing.notebooks import is_optional, slide_type
 from glmhelpers.course.publishing.points import MOST_WORDS, Point, opening, points
 
@@ -25,7 +31,7 @@ POINTS_AT = {
     ),
     "output": re.compile(r"\b(?:table|output)\s+above\b|\b(?:this|the\s+last)\s+table\b", re.I),
 }
-POINTS_AWAY = re.compile(r"\b(?:above|below)[.,:]|\b(?:next|last|this|folded)\s+cell\b|\]\(", re.I)
+POINTS_AWAY = re.compile(r"\b(?:above|below)[.,:]|\b(?:next|last|this|first|folded)\s+cell\b", re.I)
 
 
 def with_slide_types(cells: list[NotebookNode]) -> list[NotebookNode]:
@@ -114,11 +120,7 @@ def _share_prose(before: Point | None, spoken: list[Point], after: Point | None)
 
 
 def _is_only_a_lead_in(paragraph: str) -> bool:
-    return len(sentences(paragraph)) == 1 and _is_unfinished(paragraph) and paragraph[0].isupper()
-
-
-def _is_unfinished(sentence: str) -> bool:
-    return sentence.rstrip('*"”)')[-1:] not in ".?!"
+    return len(sentences(paragraph)) == 1 and is_unfinished(paragraph) and paragraph[0].isupper()
 
 
 def _introduce(point: Point, paragraph: str) -> None:
@@ -128,10 +130,10 @@ def _introduce(point: Point, paragraph: str) -> None:
         asked = [i for i, sentence in enumerate(said) if sentence.rstrip("*").endswith("?")]
         choices = [said[max(asked[0] - 1, 0) : asked[-1] + 1], [said[asked[0]]]] if asked else []
     elif point.kind in INTRODUCED and not said[-1][0].islower():
-        choices = [said[-1:]] if point.kind == "formula" or _is_unfinished(said[-1]) else []
+        choices = [said[-1:]] if point.kind == "formula" or is_unfinished(said[-1]) else []
     else:
         choices = []
-    fitting = (line for line in map(" ".join, choices) if _suits(line, point, MOST_WORDS))
+    fitting = (line for line in map(" ".join, choices) if _suits(line, point))
     if line := next(fitting, None):
         point.shown.insert(0, text(line))
 
@@ -139,18 +141,19 @@ def _introduce(point: Point, paragraph: str) -> None:
 def _caption(point: Point, paragraph: str) -> None:
     """Put below a result the sentence that reads it, and below a formula the end of its own."""
     first = sentences(paragraph)[0]
-    if _is_unfinished(first) or point.kind == "explorer":
+    if is_unfinished(first) or point.kind == "explorer":
         return
-    if point.kind == "formula" and _suits(first, point, MOST_WORDS):
+    is_defining = first[0].islower() or first.startswith("Here ") or "**" in first
+    if point.kind == "formula" and is_defining and _suits(first, point):
         point.shown.append(text(first))
     elif point.kind in RESULTS:
-        caption = opening(paragraph, LONGEST_CAPTION)
-        caption = first if _is_unfinished(caption) else caption
-        if _suits(caption, point, LONGEST_CAPTION + 10):
+        choices = (opening(paragraph, LONGEST_CAPTION), first)
+        fitting = (c for c in choices if not is_unfinished(c) and _suits(c, point))
+        if caption := next(fitting, None):
             point.shown.append(text(f'<div class="caption">\n\n{caption}\n\n</div>'))
 
 
-def _suits(line: str, point: Point, most: int) -> bool:
+def _suits(line: str, point: Point) -> bool:
     """Whether the slide has room for the line, and has all that the line speaks of."""
     outputs = (output for cell in point.shown for output in cell.get("outputs", []))
     used = words(point.text) + sum(
@@ -159,7 +162,7 @@ def _suits(line: str, point: Point, most: int) -> bool:
     )
     has = "figure" if point.kind in ("explorer", "picture") else point.kind
     lacks = any(pattern.search(line) for kind, pattern in POINTS_AT.items() if kind != has)
-    return words(line) <= min(most, MOST_WORDS - used) and not (lacks or POINTS_AWAY.search(line))
+    return words(line) <= MOST_WORDS - used and not (lacks or POINTS_AWAY.search(line))
 
 
 def _bring_what_it_points_at(point: Point, earlier: dict[str, NotebookNode]) -> None:
