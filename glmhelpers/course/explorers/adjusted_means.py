@@ -31,6 +31,25 @@ def ancova() -> None:
     - slope: -1.5 to 1.5, default 1
     - group effect: -10 to 10, default -4
     - noise σ: 1 to 8, default 3
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.ancova()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    At the default settings the raw difference has the opposite sign to the group effect:
+
+    >>> effect, slope, imbalance = -4, 1, 10
+    >>> effect + slope * imbalance
+    6
     """
     EXPLORER.show()
 

@@ -42,6 +42,24 @@ def unbalanced() -> None:
     - n in a2, b1: 2 to 30, default 3
     - n in a2, b2: 2 to 30, default 12
     - cell means: only B matters, A and B add or A and B interact, default only B matters
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.unbalanced()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    At the default counts only B matters, yet the raw means of a1 and a2 differ:
+
+    >>> (12 * 10 + 3 * 14) / 15, (3 * 10 + 12 * 14) / 15
+    (10.8, 13.2)
     """
     EXPLORER.show()
 
@@ -93,4 +111,5 @@ EXPLORER = Explorer(
         "pattern": Choice("cell means", tuple(PATTERNS), "only B matters"),
     },
     size=(8.4, 4.2),
+    main="a1b2",
 )

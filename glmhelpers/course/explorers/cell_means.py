@@ -29,6 +29,24 @@ def interaction() -> None:
     - mean a2, b3: 0 to 20, default 19
     - s: 1 to 8, default 2
     - n per cell: 2 to 20, default 4
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.interaction()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    The profiles are parallel when a2 − a1 is the same at each level of B. At first it is not:
+
+    >>> 10 - 8, 12 - 10, 19 - 12
+    (2, 2, 7)
     """
     EXPLORER.show()
 
@@ -59,4 +77,5 @@ EXPLORER = Explorer(
         "s": Slider("s", 1, 8, 2, step=0.5),
         "n": Slider("n per cell", 2, 20, 4),
     },
+    main="a2b3",
 )

@@ -25,6 +25,27 @@ def coding() -> None:
 
     - coding: treatment, last, sum, helmert or none, default treatment
     - data: corn or tomato, default corn
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.coding()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    The intercept is the control's mean under one coding, and the mean of the means under another:
+
+    >>> for coding in ["treatment", "sum"]:
+    ...     fit = gh.lm("yield ~ fert", gh.load("corn"), coding=coding)
+    ...     print(coding, round(fit.coef["Intercept"]), round(fit.sse))
+    treatment 72 3272
+    sum 79 3272
     """
     EXPLORER.show()
 

@@ -43,6 +43,25 @@ def familywise_error() -> None:
     - n per group: 2 to 30, default 6
     - α: 0.01, 0.05 or 0.1, default 0.05
     - one mean far off: on or off, default off
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.familywise_error()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    Six groups make 15 pairs. Pairs share means, so the LSD errs less often than 15 independent
+    tests would:
+
+    >>> round(1 - 0.95**15, 2)
+    0.54
     """
     EXPLORER.show()
 

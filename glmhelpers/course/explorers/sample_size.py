@@ -29,6 +29,25 @@ def power() -> None:
     - difference: 0 to 30, default 15
     - noise σ: 4 to 30, default 12
     - α: 0.01, 0.05 or 0.1, default 0.05
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.power()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    The noncentrality λ at the default settings:
+
+    >>> planned = gh.power([-7.5, 7.5, 0, 0], sigma=12, n=6)
+    >>> planned.table["noncentrality"].round(2).item()
+    4.69
     """
     EXPLORER.show()
 

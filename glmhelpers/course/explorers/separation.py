@@ -27,6 +27,24 @@ def f_test() -> None:
     - noise σ: 1 to 10, default 5
     - n per group: 2 to 40, default 6
     - sample: 1 to 40, default 1
+
+    Returns
+    -------
+    None
+        The explorer is displayed.
+
+    Examples
+    --------
+    In a notebook the call shows the controls. Anywhere else it draws the default settings.
+
+    >>> import glmhelpers as gh
+    >>> gh.explore.f_test()  # doctest: +ELLIPSIS
+    This is a still picture...
+
+    On average MSE is σ², and MSR is σ² + n × separation². At the default settings:
+
+    >>> 5**2, 5**2 + 6 * 4**2
+    (25, 121)
     """
     EXPLORER.show()
 

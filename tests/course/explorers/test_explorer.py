@@ -37,8 +37,25 @@ def described(control):
 
 @pytest.mark.parametrize("name", EXPLORERS)
 def test_the_docstring_lists_the_controls(name):
-    listed = getattr(gh.explore, name).__doc__.split("Controls:")[1].strip().splitlines()
+    listed = (
+        getattr(gh.explore, name)
+        .__doc__.split("Controls:")[1]
+        .strip()
+        .split("\n\n")[0]
+        .splitlines()
+    )
     assert list(map(str.strip, listed)) == list(map(described, EXPLORERS[name].controls.values()))
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_the_main_control_can_stand_at_its_default(name):
+    control = EXPLORERS[name].controls[EXPLORERS[name].main_control]
+    assert control.default in control.options
+    assert (control.options[0], control.options[-1]) == extremes(control)
+
+
+def test_no_two_explorers_save_the_same_text():
+    assert len({subject.caption for subject in EXPLORERS.values()}) == len(EXPLORERS)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
