@@ -9,6 +9,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from glmhelpers.display import guidance, habits
 from glmhelpers.display.results import Result
 from glmhelpers.errors import FormulaError, GLMError, NotEstimableError
 from glmhelpers.mixed_model import MixedFit, mixed
@@ -22,7 +23,7 @@ from glmhelpers.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from glmhelpers.course.exercises import exercise
-from glmhelpers.course.exercises.progress import progress
+    from glmhelpers.course.exercises.progress import progress
 
 __all__ = [
     "Fit",
@@ -56,8 +57,13 @@ _ON_FIRST_USE = {"plot": "glmhelpers.plots", "explore": "glmhelpers.course.explo
 def __getattr__(name: str) -> Any:
     if name == "exercise":
         return import_module("glmhelpers.course.exercises").exercise
+    if name == "progress":
+        return import_module("glmhelpers.course.exercises.progress").progress
     if name not in _ON_FIRST_USE:
-        raise AttributeError(f"module 'glmhelpers' has no attribute {name!r}")
+        advice = habits.OF_THE_PACKAGE.get(name)
+        if advice is None and hasattr(Fit, name) and not name.startswith("_"):
+            advice = f"fit.{name}{'()' if callable(getattr(Fit, name)) else ''}"
+        raise guidance.unknown_name("glmhelpers", name, advice, __dir__())
     return import_module(_ON_FIRST_USE[name])
 
 

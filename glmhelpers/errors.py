@@ -4,8 +4,10 @@ import difflib
 from collections.abc import Iterable, Sequence
 from numbers import Real
 
+from glmhelpers.tracebacks import Slip
 
-class GLMError(ValueError):
+
+class GLMError(Slip, ValueError):
     """Input that glmhelpers cannot use. The message names the cause and the way out."""
 
 

@@ -14,6 +14,8 @@ from glmhelpers.design.hypotheses import linear_functions
 from glmhelpers.design.matrix import Design, check_size
 from glmhelpers.design.random_terms import refuse_random_terms
 from glmhelpers.design.summaries import summary_frame
+from glmhelpers.display import habits
+from glmhelpers.display.guidance import Guided
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.basis import Basis, Ordinary
@@ -120,7 +122,7 @@ def ordinary_solution(fit: "Fit", call: str) -> Solution:
     return basis.solution
 
 
-class Fit:
+class Fit(Guided):
     """A fitted linear model.
 
     Attributes
@@ -140,6 +142,9 @@ class Fit:
             self.df_resid, self.sse = solution.df_resid, solution.sse
             self.sigma = float(np.sqrt(solution.mse))
             self.r_squared, self.adj_r_squared = solution.r_squared, solution.adj_r_squared
+
+    def _advice(self, name: str) -> str | None:
+        return habits.for_a_fit(name, dir(self))
 
     def __repr__(self) -> str:
         return repr(self.summary())

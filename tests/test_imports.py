@@ -9,8 +9,8 @@ import glmhelpers as gh
 
 PACKAGE = Path(gh.__file__).parent
 LAYERS = (
-    "version tolerances errors display reading design estimation inference explaining checking planning "
-    "model mixed_model procedures plots course"
+    "version tolerances tracebacks errors display reading design estimation inference "
+    "explaining checking planning model mixed_model procedures plots course"
 )
 
 

@@ -4,11 +4,14 @@ from collections.abc import Collection, Hashable, Iterable
 from html import escape
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from glmhelpers.display import exporting
+from glmhelpers.display import exporting, habits
+from glmhelpers.display.encoding import printable
 from glmhelpers.display.formatting import reported, rounded
+from glmhelpers.display.guidance import Guided, unknown_column
 from glmhelpers.errors import GLMError, unknown
 
 MOST_ROWS_SHOWN = 200
@@ -25,7 +28,7 @@ def distinct_label(label: str, taken: Collection[object]) -> str:
     return distinct_label(f"({label})", taken) if label in taken else label
 
 
-class Result:
+class Result(Guided):
     """What most calls return.
 
     Attributes
@@ -48,6 +51,21 @@ class Result:
         self.table = table
         self.notes = list(notes)
         self.df_resid = df_resid
+
+    def __getitem__(self, column: Any) -> Any:
+        """A column of the table, at full precision: `result["p"]` is `result.table["p"]`."""
+        try:
+            return self.table[column]
+        except KeyError:
+            raise unknown_column(column, self.table) from None
+
+    __iter__ = None  # or Python would try result[0], result[1] and so on
+
+    def _advice(self, name: str) -> str | None:
+        if name in list(vars(self).get("table", ())):
+            return f'result["{name}"]'
+        is_of_pandas = hasattr(pd.DataFrame, name)
+        return habits.OF_A_RESULT.get(name, f"result.table.{name}" if is_of_pandas else None)
 
     def report(self, row: object = None) -> str:
         """A row's test in the usual style, such as "F(3, 20) = 5.99, p = .004".
@@ -106,6 +124,7 @@ class Result:
 
     def __repr__(self) -> str:
         header, rows, numeric = self._grid(MOST_ROWS_SHOWN)
+        header, *rows = [[*map(printable, row)] for row in [header, *rows]]
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
         lines = [
             "  ".join(
@@ -114,7 +133,7 @@ class Result:
             ).rstrip()
             for row in [header, *rows]
         ]
-        return "\n".join([self.title, *lines, *self._shown_notes()])
+        return printable("\n".join([self.title, *lines, *self._shown_notes()]))
 
     def _repr_html_(self) -> str:
         header, rows, numeric = self._grid(MOST_ROWS_SHOWN)

@@ -19,7 +19,8 @@ def save(path, *cells):
 
 
 def test_the_course_starts_unsolved_and_the_solutions_solve_it():
-    assert gh.progress(bundled_folder("notebooks")).table["solved"].sum() == 0
+    start = gh.progress(bundled_folder("notebooks"))
+    assert start.table["solved"].sum() == 0 and "Tried" not in str(start)
     table = gh.progress(bundled_folder("notebooks") / "solutions").table
     assert table["solved"].tolist() == table["out of"].tolist()
 

@@ -12,6 +12,7 @@ from glmhelpers.course.exercises.answers import Answer
 from glmhelpers.course.exercises.feedback import Feedback
 from glmhelpers.course.exercises.received import described
 from glmhelpers.course.exercises.samples import Sample
+from glmhelpers.display.guidance import Guided
 from glmhelpers.errors import GLMError
 
 MOST_DRAWS = 200
@@ -50,7 +51,7 @@ class Task:
         return bool(self.holds) and is_decisive and self.answer.is_clear()
 
 
-class Exercise:
+class Exercise(Guided):
     """A question that shows itself in a notebook, checks an answer and gives hints.
 
     Attributes

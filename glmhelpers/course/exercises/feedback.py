@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from glmhelpers.display.guidance import Guided
 from glmhelpers.display.results import html_text
 
 Status = Literal["right", "mistake", "wrong", "unreadable", "unanswered", "hint"]
@@ -18,7 +19,7 @@ HEADINGS: dict[Status, tuple[str, str]] = {
 
 
 @dataclass(frozen=True, repr=False)
-class Feedback:
+class Feedback(Guided):
     """A verdict and a sentence on it. It is true only for a right answer."""
 
     status: Status

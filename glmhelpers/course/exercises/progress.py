@@ -41,11 +41,12 @@ def progress(folder: str | PathLike[str] | None = None) -> Result:
         cells = cells_of(path.read_bytes())
         if cells is None:
             damaged.append(path.name)
+        is_demonstration = path.name.startswith("00_")  # It shows a wrong answer on purpose.
         for name, status in verdicts(cells or []):
             exercise = find_exercise(name)
             if exercise and status == "right":
                 solved.add(exercise.number)
-            elif exercise and status != "unanswered":
+            elif exercise and status != "unanswered" and not is_demonstration:
                 tried.add(exercise.number)
 
     rows = {}

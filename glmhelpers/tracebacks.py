@@ -1,0 +1,63 @@
+"""In a notebook, a slip shows its message and the student's own line, not our inner workings."""
+
+import linecache
+import sys
+import sysconfig
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import FrameType
+
+MOST_PLACES = 3  # of the student's own code: a function of theirs may have called another
+MOST_LINES = 4  # of one call that is spread over several
+RED, PLAIN = "\x1b[31m", "\x1b[0m"
+
+
+class Slip(Exception):
+    """An error in how the package was called. Any other error keeps its full traceback."""
+
+    _was_shown = False
+
+    @property
+    def _render_traceback_(self) -> Callable[[], list[str]]:
+        """IPython uses this if it is there. It is there once, so that %tb shows everything."""
+        if self._was_shown:
+            raise AttributeError("_render_traceback_")
+        return self._brief_traceback
+
+    def _brief_traceback(self) -> list[str]:
+        self._was_shown = True
+        places = [
+            _place(frame, line)
+            for frame, line in traceback.walk_tb(self.__traceback__)
+            if _is_students(frame)
+        ]
+        message = f"{RED}{type(self).__name__}{PLAIN}: {self}"
+        notes = getattr(self, "__notes__", [])
+        return [message, *notes, "", *places[-MOST_PLACES:], "For the full traceback, run %tb"]
+
+
+def _is_students(frame: FrameType) -> bool:
+    if frame.f_globals.get("__name__", "").partition(".")[0] in ("glmhelpers", "IPython"):
+        return False
+    file = Path(frame.f_code.co_filename)
+    return not any(file.is_relative_to(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib"))
+
+
+def _place(frame: FrameType, first: int) -> str:
+    """Where a line is, and the line, with the rest of its call if that runs on."""
+    file = frame.f_code.co_filename
+    ends = [end for start, end, *_ in frame.f_code.co_positions() if start == first and end]
+    code = linecache.getlines(file)[first - 1 : max(ends, default=first)]
+    if code and code[0].rstrip().endswith(":"):  # A loop's first line, without its body.
+        code = code[:1]
+    indent = len(code[0]) - len(code[0].lstrip()) if code else 0
+    lines = [f"    {line[indent:].rstrip()}" for line in code[:MOST_LINES]]
+    return "\n".join([f"{_name(file)}, line {first}:", *lines])
+
+
+def _name(file: str) -> str:
+    """A cell as IPython names it, such as "Cell In[3]", or else the file's name."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    cell = shell.compile.format_code_name(file) if shell else None
+    return " ".join(cell) if cell else Path(file).name
