@@ -26,7 +26,8 @@ from glmhelpers.explaining.coefficients import explain_coefficients
 from glmhelpers.explaining.estimability import Verdict
 from glmhelpers.explaining.hypothesis import HypothesisTest
 from glmhelpers.inference import coefficients, functions, prediction
-from glmhelpers.inference.means.means import Means, Names
+from glmhelpers.inference.means.layout import Names
+from glmhelpers.inference.means.means import Means
 from glmhelpers.inference.nonadditivity import nonadditivity
 from glmhelpers.planning import selection
 
@@ -231,14 +232,16 @@ class Fit(Guided):
         at: Mapping[str, Any] | None = None,
         weights: str = "equal",
         level: float = 0.95,
+        scale: str = "model",
     ) -> Means:
         """The model's mean for each level of a factor, or each cell of a list of factors.
 
         Covariates are held at their means, unless `at` gives other values. Factors not named are
         averaged over, with `weights` "equal", "proportional" (to their overall counts) or "cells".
-        Later comparisons are made within each level of `by`.
+        Later comparisons are made within each level of `by`, and of a list of values in `at`.
+        `scale="response"` undoes a transformation in the formula, such as log(y).
         """
-        return Means(self._basis, factor, by, at=at, weights=weights, level=level)
+        return Means(self._basis, factor, by, at=at, weights=weights, level=level, scale=scale)
 
     def slopes(
         self,
@@ -251,7 +254,7 @@ class Fit(Guided):
         """The slope on a covariate in each level of `by`; for a curve, at the mean or `at`."""
         if not isinstance(covariate, str) or not covariate:
             raise GLMError('Give the covariate by name, as in fit.slopes("iq", by="classroom").')
-        return Means(self._basis, by, None, at=at, weights="equal", level=level, slope_of=covariate)
+        return Means(self._basis, by, at=at, level=level, slope_of=covariate)
 
     def predict(
         self, new: pd.DataFrame, *, interval: str | None = None, level: float = 0.95

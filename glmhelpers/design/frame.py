@@ -70,9 +70,9 @@ class Frame:
         for label, factor in self.factors.items():
             if name in (label, variables[label].source):
                 return factor
-        for label, factor in self.factors.items():
+        for label in sorted(self.factors, key=lambda label: variables[label].has_comparison):
             if variables[label].columns == (name,):
-                return factor
+                return self.factors[label]
         if name in list(self.covariates):
             raise GLMError(
                 f"{name} is a number in this model, not a factor. To treat its values as groups, "

@@ -31,7 +31,7 @@ Codes = Mapping[str, np.ndarray]
 Covariates = Mapping[str, np.ndarray]
 
 
-def grid(frame: Frame, factors: Sequence[str]) -> dict[str, np.ndarray]:
+def every_cell(frame: Frame, factors: Sequence[str]) -> dict[str, np.ndarray]:
     """Codes of every combination of these factors' levels, the last factor running fastest."""
     shape = [len(frame.factors[name].levels) for name in factors]
     if prod(shape) > MOST_CELLS:
@@ -146,20 +146,20 @@ class Design:
             names += [":".join(choice) or "Intercept" for choice in _first_fastest(labels)]
         return names
 
-    def term_factor_part(self, term: Term, codes: Codes, rows: int) -> np.ndarray:
-        """Row by row, the products of the coded columns of a term's factors."""
+    def term_rows(self, term: Term, codes: Codes, rows: int, covariates: Covariates) -> np.ndarray:
+        """Row by row, the products of a term's coded factors and its covariates."""
         codings = self._term_codings[term]
         blocks = [
             codings[name].matrix.take(codes[name], axis=0)
             if name in codings
-            else np.ones((rows, len(self.frame.covariates[name])))
+            else covariates[name].T
             for name in term
         ]
         return row_products(blocks, rows)
 
     def factor_part(self, codes: Codes, rows: int) -> np.ndarray:
-        blocks = [self.term_factor_part(term, codes, rows) for term in self.terms]
-        return np.hstack([np.empty((rows, 0)), *blocks])
+        ones = {name: np.ones((len(x), rows)) for name, x in self.frame.covariates.items()}
+        return self.rows(codes, ones, rows, working=False)
 
     @cached_property
     def columns_by_product(self) -> dict[Product, list[int]]:
@@ -168,38 +168,19 @@ class Design:
             columns.setdefault(whole, []).append(position)
         return columns
 
-    def times_covariates(
-        self, factor_part: np.ndarray, covariates: Covariates, *, working: bool = True
-    ) -> np.ndarray:
-        """Finish rows of the working matrix, or of the user's X, from their factor part."""
-        rows = factor_part.copy()
-        for whole, columns in self.columns_by_product.items():
-            for name, i in whole:
-                origin = self._origin(name, i) if working else 0
-                rows[:, columns] *= (covariates[name][i] - origin)[:, None]
-        return rows
-
-    def derivative(
-        self, factor_part: np.ndarray, covariates: Covariates, name: str, rates: np.ndarray
-    ) -> np.ndarray:
-        """How working rows change as one covariate's columns grow at these rates."""
-        rows = np.zeros_like(factor_part)
-        for whole, columns in self.columns_by_product.items():
-            if name in dict(whole):
-                values = [
-                    rates[i] if other == name else covariates[other][i] - self._origin(other, i)
-                    for other, i in whole
-                ]
-                rows[:, columns] = factor_part[:, columns] * prod(values)
-        return rows
-
-    def _origin(self, name: str, position: int) -> float:
-        return self.cells.centres[name, position] if name in self.centred else 0.0
+    def origin(self, name: str) -> np.ndarray:
+        """What the working matrix subtracts from each of a covariate's columns."""
+        centres = [[self.cells.centres[name, i]] for i in range(len(self.frame.covariates[name]))]
+        return np.array(centres) * (name in self.centred)
 
     def rows(
         self, codes: Codes, covariates: Covariates, count: int, *, working: bool = True
     ) -> np.ndarray:
-        return self.times_covariates(self.factor_part(codes, count), covariates, working=working)
+        """Rows of the working matrix, or of the user's X."""
+        if working:
+            covariates = {name: x - self.origin(name) for name, x in covariates.items()}
+        blocks = [self.term_rows(term, codes, count, covariates) for term in self.terms]
+        return np.hstack([np.empty((count, 0)), *blocks])
 
     def stand_in_rows(self) -> tuple[np.ndarray, np.ndarray]:
         """The working matrix on the cells' stand-in rows, and a natural length for each column.
@@ -250,7 +231,7 @@ class Design:
         """Enough cells to pin down any relation between columns, far fewer than the full grid."""
         blocks = []
         for factors in dict.fromkeys(tuple(self.factors_in(term)) for term in self.terms):
-            codes = grid(self.frame, factors)
+            codes = every_cell(self.frame, factors)
             size = prod(len(self.frame.factors[name].levels) for name in factors)
             first_levels = dict.fromkeys(self.frame.factors, np.zeros(size, dtype=int))
             blocks.append(self.factor_part(first_levels | codes, size))

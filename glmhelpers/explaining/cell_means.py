@@ -19,7 +19,7 @@ import pandas as pd
 
 from glmhelpers.design.algebra import clean_product, express, row_products
 from glmhelpers.design.cells import Product
-from glmhelpers.design.matrix import Design, grid
+from glmhelpers.design.matrix import Design, every_cell
 from glmhelpers.display.formatting import combination
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.solver import Solution
@@ -103,7 +103,7 @@ def _cells(
         return {}, np.ones(1)
     size = prod(len(frame.factors[name].levels) for name in factors)
     if not (observed or solution.aliased.size or size > MOST_CELLS):
-        return grid(frame, factors), np.ones(size)
+        return every_cell(frame, factors), np.ones(size)
     stacked = np.array([cells.codes[name] for name in factors])
     found, position = np.unique(stacked, axis=1, return_inverse=True)
     if found.shape[1] > MOST_CELLS:

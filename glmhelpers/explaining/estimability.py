@@ -23,17 +23,20 @@ class Verdict(Result):
         moved = solution.moved_by(functions @ solution.design.centring)
         self._is_estimable = not moved.any()
         if self._is_estimable:
-            super().__init__(*_in_cell_means(basis, functions))
+            self._working = _in_cell_means(basis, functions)
         else:
             row, direction = np.argwhere(moved)[0]
-            super().__init__(*_proof(basis, functions[row], direction))
+            self._working = _proof(basis, functions[row], direction)
+        title, table, notes = self._working
+        super().__init__(title, table.copy(), notes)
 
     def __bool__(self) -> bool:
         return self._is_estimable
 
     def explain(self) -> Result:
         """The proof: two solutions that disagree, or the function written in cell means."""
-        return Result(self.title, self.table, self.notes)
+        title, table, notes = self._working
+        return Result(title, table.copy(), notes)
 
 
 def _in_cell_means(basis: Basis, functions: np.ndarray) -> tuple[str, pd.DataFrame, list]:

@@ -110,6 +110,8 @@ def coding_notes(solution: Solution) -> list[str]:
     is_used = [design.is_coded(name) for name in design.codings]
     if any(is_used) and not design.is_overparameterised:
         notes.append(f"Coding: {'; '.join(np.array(codings)[is_used])}.")
+        used = (coding for name, coding in design.codings.items() if design.is_coded(name))
+        notes += [note for coding in used for note in coding.notes]
     if solution.aliased.size and design.is_overparameterised:
         notes.append(
             f"X has {len(design.names)} columns but rank {solution.rank}, so this (the "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.frame import as_data
+from glmhelpers.design.grid import rows_for
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, count, listing
 from glmhelpers.estimation.basis import Basis
@@ -23,10 +24,7 @@ def predict(basis: Basis, new: Any, interval: str | None, level: float) -> Resul
             "make the variances equal."
         )
     frame, new = basis.solution.frame, as_data(new)
-    codes, covariates = frame.encode(new)
-    rows = basis.solution.design.rows(codes, covariates, len(new))
-    for values in codes.values():
-        rows[values < 0] = np.nan
+    rows, covariates = rows_for(basis.solution.design, new)
     estimates = Estimates.of(basis, rows)
     columns, notes = {"estimate": estimates.estimate, "se": estimates.se}, []
     df = basis.prediction_df(estimates.loadings) if interval == "prediction" else estimates.df

@@ -17,7 +17,7 @@ from scipy.linalg import null_space
 
 from glmhelpers.design.coding import choose_codings
 from glmhelpers.design.formula import Term, contains
-from glmhelpers.design.matrix import grid
+from glmhelpers.design.matrix import every_cell
 from glmhelpers.errors import GLMError, check_choice, listing
 from glmhelpers.estimation.basis import Basis, Ordinary
 from glmhelpers.estimation.solver import Solution, solve
@@ -112,7 +112,9 @@ def _refuse_empty_cells(solution: Solution) -> None:
         factors = design.factors_in(term)
         if len(factors) > 1:
             seen = set(zip(*(design.cells.codes[name].tolist() for name in factors), strict=True))
-            every = zip(*(codes.tolist() for codes in grid(frame, factors).values()), strict=True)
+            every = zip(
+                *(codes.tolist() for codes in every_cell(frame, factors).values()), strict=True
+            )
             empty = [dict(zip(factors, cell, strict=True)) for cell in every if cell not in seen]
             if empty:
                 raise GLMError(

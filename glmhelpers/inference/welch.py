@@ -36,6 +36,38 @@ class WelchTest(Result):
             df_resid=test.df_resid,
         )
 
-    def means(self, factor: str | None = None, *, level: float = 0.95) -> Means:
+    def means(
+        self, factor: str | None = None, *, level: float = 0.95, scale: str = "model"
+    ) -> Means:
+        """Each group's mean, with a standard error and df from its own observations alone.
+
+        The mean of group i has the standard error sᵢ/√nᵢ, on nᵢ − 1 df. A contrast has the
+        variance Σvᵢ, where vᵢ = cᵢ²sᵢ²/nᵢ, and Welch's df, (Σvᵢ)² / Σ(vᵢ²/(nᵢ − 1)). So `pairs()`
+        and `letters()` follow the Games–Howell method.
+
+        Parameters
+        ----------
+        factor : str, optional
+            The factor's name. There is only one, so it may be left out.
+        level : float, default 0.95
+            The confidence level, here and in later comparisons.
+        scale : {"model", "response"}, default "model"
+            "response" undoes a transformation in the formula, as in `fit.means`.
+
+        Returns
+        -------
+        Means
+            The columns `estimate se df lower upper`, and the same methods as from `fit.means`.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> corn = gh.load("corn")
+        >>> parts = corn.groupby("fert", observed=True)["yield"].var().iloc[:2] / 6
+        >>> round(float(parts.sum() ** 2 / (parts**2 / 5).sum()), 2)
+        7.27
+        >>> gh.welch("yield ~ fert", corn).means().pairs().report("Control - K2O+N")
+        't(7.27) = -2.51, p = .140'
+        """
         factors = list(self._basis.solution.frame.factors) if factor is None else factor
-        return Means(self._basis, factors, None, at=None, weights="equal", level=level)
+        return Means(self._basis, factors, level=level, scale=scale)

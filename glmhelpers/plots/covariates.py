@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from glmhelpers.design.frame import Frame
+from glmhelpers.design.grid import Grid, is_discrete
 from glmhelpers.errors import GLMError, unknown
 from glmhelpers.estimation.basis import Basis
 from glmhelpers.inference.intervals import Estimates
@@ -65,6 +66,8 @@ def lines(
     x, members = frame.sources[covariate], _members(frame, by)
     ends = [end for rows in members for end in (x[rows].min(), x[rows].max())]
     grid = np.union1d(np.linspace(x.min(), x.max(), POINTS_ON_A_CURVE), ends)
+    if is_discrete(frame, covariate):
+        grid = np.unique(x)
     curves = _curves(basis, covariate, grid, by)
 
     ax = canvas.axes(ax)
@@ -167,11 +170,10 @@ def _members(frame: Frame, by: str | None) -> list[np.ndarray]:
 def _curves(basis: Basis, covariate: str, grid: np.ndarray, by: str | None) -> np.ndarray:
     """Each group's marginal mean (rows) at each value of the covariate (columns)."""
     shown = [] if by is None else [basis.solution.frame.factor(by).name]
-    averaging, columns = Averaging(basis.solution.design, shown, None, "equal"), []
-    for value in grid:
-        averaging.settings[covariate] = value
-        columns.append(Estimates.of(basis, averaging.means()).estimate)
-    return np.transpose(columns)
+    design = basis.solution.design
+    averaging = Averaging(design, shown, "equal")
+    rows = (averaging.means(Grid(design, shown, {covariate: value})) for value in grid)
+    return np.transpose([Estimates.of(basis, block).estimate for block in rows])
 
 
 def _draw(

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
-from glmhelpers.inference.means.means import Means, Names
+from glmhelpers.inference.means.layout import Names
+from glmhelpers.inference.means.means import Means
 from glmhelpers.model import Fit, basis_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, style

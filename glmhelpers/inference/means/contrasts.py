@@ -1,10 +1,9 @@
 """Families of weights on k means. Each function returns row labels and a matrix of weights."""
 
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from functools import reduce
 from itertools import combinations, product
-from math import gcd, lcm
+from math import comb, prod
 from numbers import Real
 from typing import Any
 
@@ -12,24 +11,27 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.algebra import finite_numbers
-from glmhelpers.design.coding import degree_labels
 from glmhelpers.design.factors import names_levels
 from glmhelpers.display.formatting import combination
 from glmhelpers.errors import GLMError, listing
 
 Weights = tuple[list[str], np.ndarray]
-HIGHEST_TREND = 6
+MOST_PAIRED = 300
+MOST_INTERACTIONS = 50_000
+MOST_WEIGHTS = 15_000_000  # in a matrix with a row for each contrast: 120 MB
 
 
-def pairwise(levels: Sequence[str]) -> Weights:
+def pairwise(levels: Sequence[str], sign: str = "-") -> Weights:
+    if len(levels) > MOST_PAIRED:
+        raise GLMError(f"All pairs can be listed for at most {MOST_PAIRED} means.")
     first, second = np.triu_indices(len(levels), 1)
-    labels = [f"{one} - {other}" for one, other in combinations(levels, 2)]
+    labels = [f"{one} {sign} {other}" for one, other in combinations(levels, 2)]
     return labels, np.eye(len(levels))[first] - np.eye(len(levels))[second]
 
 
-def against_control(levels: Sequence[str], control: int) -> Weights:
+def against_control(levels: Sequence[str], control: int, sign: str) -> Weights:
     others = [i for i in range(len(levels)) if i != control]
-    labels = [f"{levels[i]} - {levels[control]}" for i in others]
+    labels = [f"{levels[i]} {sign} {levels[control]}" for i in others]
     return labels, np.eye(len(levels))[others] - np.eye(len(levels))[control]
 
 
@@ -37,23 +39,21 @@ def against_average(levels: Sequence[str]) -> Weights:
     return [f"{level} - average" for level in levels], np.eye(len(levels)) - 1 / len(levels)
 
 
-def trends(levels: Sequence[str]) -> Weights:
-    """Orthogonal polynomials on equally spaced levels, in the whole numbers that books print."""
-    k = len(levels)
-    scores = np.array([Fraction(2 * i - k + 1) for i in range(k)])
-    rows = [scores**0]
-    for _ in range(min(k - 1, HIGHEST_TREND)):
-        row = scores * rows[-1]
-        row = row - sum(row @ earlier / (earlier @ earlier) * earlier for earlier in rows)
-        row = row * lcm(*(value.denominator for value in row))
-        rows.append(row / gcd(*(value.numerator for value in row)))
-    return degree_labels(len(rows) - 1), np.array(rows[1:], dtype=float)
+def interactions(levels_by_factor: Sequence[Sequence[str]], tables: int, columns: int) -> Weights:
+    """Differences of differences: every pair of one factor crossed with every pair of the rest.
 
-
-def interactions(levels_by_factor: Sequence[Sequence[str]]) -> Weights:
-    """Differences of differences: every pair of one factor crossed with every pair of the rest."""
+    They are wanted in `tables` tables of cells, from a model with this many columns.
+    """
     if len(levels_by_factor) < 2:
         raise GLMError('Interaction contrasts need cell means, as in fit.means(["a", "b"]).')
+    sizes = list(map(len, levels_by_factor))
+    wanted = tables * prod(comb(size, 2) for size in sizes)
+    limit = min(MOST_INTERACTIONS, MOST_WEIGHTS // max(prod(sizes), columns))
+    if wanted > limit:
+        raise GLMError(
+            f"These cells have {wanted:,} interaction contrasts, and the limit for this model is "
+            f"{limit:,}. Test them all at once with fit.anova(), or give the weights that you want."
+        )
     labels, matrices = zip(*map(pairwise, levels_by_factor), strict=True)
     crossed = [" × ".join(f"({pair})" for pair in pairs) for pairs in product(*labels)]
     return crossed, reduce(np.kron, matrices)
