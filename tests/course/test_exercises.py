@@ -17,7 +17,8 @@ from glmhelpers.reading.bundled import bundled_folder
 
 NOTEBOOKS = bundled_folder("notebooks")
 every_exercise = pytest.mark.parametrize("exercise", all_exercises().values(), ids=all_exercises())
-every_chapter = pytest.mark.parametrize("chapter", range(1, 11), ids="ch{:02}".format)
+CHAPTERS = sorted({exercise.chapter for exercise in all_exercises().values()})
+every_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids="ch{:02}".format)
 
 
 def three_digits(value):
