@@ -14,7 +14,7 @@ from glmhelpers.display.results import Result
 from glmhelpers.errors import FormulaError, GLMError, NotEstimableError
 from glmhelpers.mixed_model import MixedFit, mixed
 from glmhelpers.model import Fit, lm, lm_from_summary
-from glmhelpers.procedures import compare, power, simulate, step, subsets, welch
+from glmhelpers.procedures import boxcox, compare, permute, power, simulate, step, subsets, welch
 from glmhelpers.reading.datasets import datasets, load
 from glmhelpers.reading.doubts import ReadingWarning
 from glmhelpers.reading.table import read_table
@@ -33,6 +33,7 @@ __all__ = [
     "NotEstimableError",
     "ReadingWarning",
     "Result",
+    "boxcox",
     "compare",
     "datasets",
     "exercise",
@@ -40,6 +41,7 @@ __all__ = [
     "lm_from_summary",
     "load",
     "mixed",
+    "permute",
     "power",
     "progress",
     "read_table",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.checking import diagnostics
+from glmhelpers.checking.readings import Checks
 from glmhelpers.design.cells import reduce_to_cells
 from glmhelpers.design.coding import Coding, choose_codings
 from glmhelpers.design.frame import Frame, model_frame
@@ -266,9 +267,14 @@ class Fit(Guided):
         """Leverage, standardized and studentized residuals, and Cook's distance for each row."""
         return diagnostics.influence(solution_of(self, "influence()"))
 
-    def check(self) -> Result:
-        """Checks of equal variance, normality and rows that stand out, in plain words."""
-        return diagnostics.check(solution_of(self, "check()"))
+    def check(self) -> Checks:
+        """Checks of spread, normality, rows that stand out and curvature, in plain words.
+
+        The result's `failed`, `undecided` and `remedies` are lists of sentences for a report.
+        """
+        return diagnostics.check(
+            solution_of(self, "check()"), is_robust=isinstance(basis_of(self), Robust)
+        )
 
     def nonadditivity(self) -> Result:
         """Tukey's one-degree-of-freedom test for interaction, for an additive fit."""

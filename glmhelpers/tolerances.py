@@ -17,6 +17,8 @@ CANCELLED = 1e-13
 SUMS_TO_ZERO = 1e-9
 # A standard error is 0 if it is no more than this share of the fit's largest.
 NO_SPREAD = 1e-12
+# Two statistics or distances are tied if they differ by no more than this share.
+TIED = 1e-9
 # A row is fitted exactly, whatever its response, if its leverage is this close to 1.
 FULL_LEVERAGE = 1e-10
 # A variance cannot be estimated if no more than this share of what it does is its own.

@@ -41,8 +41,12 @@ def degrees(df: float) -> str:
 def reported(statistic: str, dfs: Iterable[float], value: float, p: float) -> str:
     """A test as journals print it: "F(3, 20) = 5.99, p = .004"."""
     df = ", ".join(map(degrees, dfs))
-    tail = "< .001" if p < 0.001 else "> .999" if p > 0.999 else f"= {fixed(p, 3)[1:]}"
-    return f"{statistic}({df}) = {fixed(value, 2)}, p {tail}"
+    return f"{statistic}({df}) = {fixed(value, 2)}, {reported_p(p)}"
+
+
+def reported_p(p: float) -> str:
+    """A p-value as journals print it: "p = .004" or "p < .001"."""
+    return "p < .001" if p < 0.001 else "p > .999" if p > 0.999 else f"p = {fixed(p, 3)[1:]}"
 
 
 def fraction(value: float) -> str:

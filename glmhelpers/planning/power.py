@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from glmhelpers.design.algebra import finite_numbers
 from glmhelpers.design.cells import number_cells, reduce_to_cells
 from glmhelpers.design.formula import term_label
 from glmhelpers.design.matrix import Design
@@ -22,11 +20,14 @@ from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.estimation.solver import Solution, solve
 from glmhelpers.inference.anova import TYPE_NOTES
 from glmhelpers.inference.terms import term_tests
+from glmhelpers.planning.labelled import per_cell
 
 LARGEST_N = 2**30
 
 
 def f_power(df: int, df_resid: int, noncentrality: float, alpha: float) -> float:
+    from scipy import stats  # slow to import, so not before it is needed
+
     if not df or df_resid < 1:
         return np.nan
     if noncentrality < 1e-12:  # scipy's noncentral F is unreliable at 0
@@ -107,7 +108,7 @@ def _with_sizes(truth: Solution, n: Any) -> Solution:
         raise GLMError("With weights, power depends on their values. Leave n and target out.")
     cell, codes = number_cells(frame)
     cells = len(truth.design.cells.counts)
-    sizes = finite_numbers(n).ravel()
+    sizes = per_cell(frame, n, "n")
     if len(sizes) not in (1, cells) or (sizes != np.rint(sizes).clip(1, LARGEST_N)).any():
         raise GLMError(f"n must be a positive whole number, or one for each of the {cells} cells.")
     planned = replace(

@@ -1,13 +1,11 @@
 """Many simulated responses, tested through one decomposition of the design."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from glmhelpers.design.algebra import finite_numbers
-from glmhelpers.design.cells import number_cells
+from glmhelpers.checking.replicates import check_replicates, orthonormal_columns
 from glmhelpers.design.formula import term_label
 from glmhelpers.design.matrix import MOST_ENTRIES
 from glmhelpers.display.results import Result
@@ -15,6 +13,7 @@ from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
 from glmhelpers.inference.terms import term_tests
+from glmhelpers.planning.labelled import per_row
 
 
 class Simulation(Result):
@@ -40,23 +39,18 @@ class Simulation(Result):
         frame = solution.frame
         frame.require_rows("simulate()")
         check_probability("alpha", alpha)
-        most = MOST_ENTRIES // solution.n
-        if not isinstance(replicates, Integral) or not 1 <= replicates <= most:
-            raise GLMError(f"replicates must be a whole number from 1 to {most:,} for this design.")
-        if not isinstance(seed, Integral) or seed < 0:
-            raise GLMError(f"seed must be a whole number, 0 or more, not {seed!r}.")
+        check_replicates(replicates, MOST_ENTRIES // solution.n, seed)
         if not solution.df_resid:
             raise GLMError("With no residual degrees of freedom there is no F test to simulate.")
-        mean = solution.fitted if means is None else _per_row(solution, means, "means")
-        sd = _per_row(solution, np.sqrt(solution.mse) if sigma is None else sigma, "sigma")
+        mean = solution.fitted if means is None else per_row(frame, means, "means")
+        sd = per_row(frame, np.sqrt(solution.mse) if sigma is None else sigma, "sigma")
         if (sd <= 0).any():
             raise GLMError("Give sigma, the standard deviation of the errors, above 0.")
         noise = np.random.default_rng(seed).standard_normal((int(replicates), solution.n))
         self.responses = mean + noise * (sd / frame.root_weights)
 
         y = self.responses * frame.root_weights
-        q = np.vstack([solution.loadings(block) for block in solution.row_blocks()])
-        q *= frame.root_weights[:, None]
+        q = orthonormal_columns(solution)
         effects = y @ q
         mse = np.square(y - effects @ q.T).sum(axis=1) / solution.df_resid
         tests = term_tests(solution, type)
@@ -81,15 +75,3 @@ class Simulation(Result):
         )
         notes = [f"{replicates:,} replicates with normal errors, seed {seed}, α = {alpha:g}."]
         super().__init__(f"Simulation: {frame.formula.text}", table, notes)
-
-
-def _per_row(solution: Solution, given: Any, name: str) -> np.ndarray:
-    cell, _ = number_cells(solution.frame)
-    cells = len(solution.design.cells.counts)
-    values = finite_numbers(given).ravel()
-    if len(values) not in (1, cells, solution.n):
-        raise GLMError(
-            f"{name} must be one number, or one for each of the {cells} cells, or one for each "
-            f"of the {solution.n} rows."
-        )
-    return values if len(values) == solution.n else np.resize(values, cells)[cell]

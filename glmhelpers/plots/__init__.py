@@ -10,6 +10,7 @@ from glmhelpers.plots.distribution import f_density
 from glmhelpers.plots.estimates import differences, means, profiles
 from glmhelpers.plots.matrix import design_matrix
 from glmhelpers.plots.observations import groups
+from glmhelpers.plots.remedies import boxcox, permutations
 from glmhelpers.plots.showing import show
 from glmhelpers.plots.styles import COLOURS, LINES, MARKERS, style
 from glmhelpers.plots.theming import theme
@@ -19,12 +20,14 @@ __all__ = [
     "LINES",
     "MARKERS",
     "added_variable",
+    "boxcox",
     "design_matrix",
     "differences",
     "f_density",
     "groups",
     "lines",
     "means",
+    "permutations",
     "profiles",
     "residuals",
     "show",
