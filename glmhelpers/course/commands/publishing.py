@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from glmhelpers.course.commands.arguments import AddCommand, path, require
+from glmhelpers.course.commands.homework import add_sheets
 from glmhelpers.course.folder import chapters, enclosing_course, visible_files
 from glmhelpers.errors import GLMError, count
 from glmhelpers.reading.bundled import bundled_folder
@@ -17,7 +18,7 @@ BUILDS = {
 
 
 def add_build(add_command: AddCommand) -> None:
-    about = "make a site, slides or handouts from the chapters"
+    about = "make a site, slides, handouts or problem sheets from the chapters"
     build = add_command("build", help=about, description=about)
     kinds = build.add_subparsers(title="what to build", metavar="KIND", required=True)
     for kind, about in BUILDS.items():
@@ -29,6 +30,7 @@ def add_build(add_command: AddCommand) -> None:
             add("--solutions", action="store_true", help="publish the worked solutions too")
             add("--repository", metavar="URL", help="the course's public git address, for Binder")
         command.set_defaults(run=_build, kind=kind)
+    add_sheets(kinds.add_parser)
 
 
 def _build(options: argparse.Namespace) -> None:

@@ -1,10 +1,8 @@
-"""Choose the exercises, and draw each student's own version of them."""
+"""Draw each student's own version of the exercises."""
 
 import json
 import os
 import re
-import runpy
-import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -16,42 +14,17 @@ import numpy as np
 
 from glmhelpers.course.exercises import all_exercises
 from glmhelpers.course.exercises.answers import Choice, Model
-from glmhelpers.course.exercises.definition import Chapter, Exercise, Task, redrawn_task
+from glmhelpers.course.exercises.definition import Exercise, Task, redrawn_task
+from glmhelpers.course.homework.choosing import described, own_exercises
 from glmhelpers.course.homework.key import Key, Question, stable_hash
-from glmhelpers.course.homework.stored_answers import store
+from glmhelpers.course.homework.stored_answers import restore, store
 from glmhelpers.course.homework.tables import to_table
-from glmhelpers.errors import GLMError, listing
+from glmhelpers.errors import GLMError
 
 BATCH = 10  # students drawn at one go
 BATCHES_PER_PROCESS = 4  # Fewer would not repay the time that a process takes to start.
 MOST_PROCESSES = 8
-
-
-def course_exercises(chapters: Sequence[int]) -> list[str]:
-    exercises = all_exercises().values()
-    on_offer = sorted({exercise.chapter for exercise in exercises})
-    for chapter in set(chapters) - set(on_offer):
-        raise GLMError(f"There is no chapter with exercises {chapter}. Try {listing(on_offer)}.")
-    return [exercise.name for exercise in exercises if exercise.chapter in chapters]
-
-
-def own_exercises(file: Path | None) -> dict[str, Exercise]:
-    """The exercises in an instructor's file, by name."""
-    if file is None:
-        return {}
-    if not file.is_file():
-        raise GLMError(f"There is no file {file}. Give a Python file that defines exercises.")
-    try:
-        chapter = runpy.run_path(str(file)).get("chapter")
-    except Exception as error:
-        raise GLMError(f"Cannot load {file}: {_described(error, file)}") from error
-    if not isinstance(chapter, Chapter) or not chapter.exercises:
-        raise GLMError(f"{file} must define chapter = Chapter(...), with at least one exercise.")
-    names = [exercise.name for exercise in chapter.exercises]
-    for name in names:
-        if name in all_exercises() or names.count(name) > 1:
-            raise GLMError(f"Two exercises are called {name!r}. Rename the one in {file}.")
-    return dict(zip(names, chapter.exercises, strict=True))
+PAPERS_TO_COMPARE = 3
 
 
 def draw_question(exercise: Exercise, seed: int, id_: str) -> Question:
@@ -89,6 +62,26 @@ def draw_class(key: Key, ids: Sequence[str], file: Path | None) -> Iterator[list
             yield from drawn
 
 
+def changed_exercises(key: Key, file: Path | None) -> list[str]:
+    """Those that no longer give the questions in the key, found by drawing its first again."""
+    papers = key.papers[:PAPERS_TO_COMPARE]
+    redrawn = _draw_batch(key.seed, key.exercises, file, [paper.id for paper in papers])
+    return [
+        name
+        for at, name in enumerate(key.exercises)
+        if not all(
+            _is_same(paper.questions[at], again[at])
+            for paper, again in zip(papers, redrawn, strict=True)
+        )
+    ]
+
+
+def _is_same(old: Question, new: Question) -> bool:
+    """The answer is judged, not compared, since its last digits vary from machine to machine."""
+    is_alike = (old.text, old.data) == (new.text, new.data)
+    return is_alike and bool(restore(old.answer).judge(new.answer["right"]))
+
+
 def _draw_batch(
     seed: int, names: list[str], file: Path | None, ids: Sequence[str]
 ) -> list[list[Question]]:
@@ -99,14 +92,7 @@ def _draw_batch(
             return draw_question(exercises[name], seed, id_)
         except Exception as error:
             raise GLMError(
-                f"Exercise {name!r} failed for id {id_!r}: {_described(error, file)}"
+                f"Exercise {name!r} failed for id {id_!r}: {described(error, file)}"
             ) from error
 
     return [[draw(name, id_) for name in names] for id_ in ids]
-
-
-def _described(error: Exception, file: Path | None) -> str:
-    """One line on an error, with its place in the instructor's file if it has one."""
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)]
-    kind = "" if isinstance(error, GLMError) else f"{type(error).__name__}: "
-    return f"{kind}{error}" + (f" (line {lines[-1]})" if lines else "")

@@ -51,6 +51,25 @@ class Judge:
         return self._pool
 
 
+def share_right(stored: Stored, text: str) -> float:
+    """The share of a list of numbers that is right. No other kind of answer has parts."""
+    if stored["kind"] != "numbers" or len(text) > LONGEST_ANSWER:
+        return 0
+    right, mistakes = list(stored["right"].values()), stored["mistakes"]
+    try:
+        given = json.loads(text)
+        if not isinstance(given, list) or len(given) != len(right):  # A plain list may have gaps.
+            given = restore(stored).read(_as_given(given))
+    except Exception:
+        return 0
+    parts = [
+        {"kind": "number", "right": value, "mistakes": {k: v[at] for k, v in mistakes.items()}}
+        for at, value in enumerate(right)
+    ]
+    verdicts = [_verdict(part, json.dumps(x)) for part, x in zip(parts, given, strict=True)]
+    return sum(map(bool, verdicts)) / len(verdicts)
+
+
 def _verdict(stored: Stored, text: str) -> Feedback:
     answer = restore(stored)
     try:

@@ -2,16 +2,19 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+import secrets
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 from glmhelpers.course.files import write_whole
+from glmhelpers.course.homework.platforms import Aliases
 from glmhelpers.course.homework.stored_answers import Stored
 from glmhelpers.course.homework.tables import Table
 from glmhelpers.errors import GLMError
 
 FORMAT = 1  # of keys and papers. Every later release must still read the earlier ones.
 KEY_FILE = "key.json"
+CONTENT_DIGITS = 4  # the end of a label, which stands for the paper's questions and data
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,8 @@ class Paper:
     Attributes
     ----------
     stem : the name of the student's files, without the ending
-    label : format, assignment and student, as in "v1-1f2e3d4c-5b6a79880a1b". It is written in
-        the notebook and beside every answer, so a file's name does not matter.
+    label : format, assignment, then student and content, as in "v1-1f2e3d4c-5b6a79880a1b". It is
+        written in the notebook and beside every answer, so a student may rename the file.
     """
 
     id: str
@@ -45,12 +48,29 @@ class Paper:
 
 @dataclass(frozen=True)
 class Key:
-    """An assignment. `exercises` names the questions, in order."""
+    """An assignment. A saved key may lack any of the fields that have a default.
+
+    Attributes
+    ----------
+    exercises : the questions' names, in order
+    picked : the single exercises that were asked for, as typed
+    repository : the address from which a student can install glmhelpers
+    aliases : by id, what a platform's class list calls each student
+    """
 
     seed: int
     chapters: list[int]
     exercises: list[str]
     papers: list[Paper]
+    picked: list[str] = field(default_factory=list)
+    title: str = "Homework"
+    repository: str = ""
+    aliases: dict[str, Aliases] = field(default_factory=dict)
+
+
+def random_seed() -> int:
+    """Far too long to be found by trial."""
+    return secrets.randbits(128)
 
 
 def stable_hash(*parts: object) -> str:
@@ -58,9 +78,11 @@ def stable_hash(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
-def new_label(key: Key, id_: str) -> str:
+def new_label(key: Key, id_: str, questions: list[Question]) -> str:
+    """It covers what the student sees but not the answers, so a corrected key can mark again."""
     assignment, student = stable_hash(key.seed, key.exercises), stable_hash(key.seed, id_)
-    return f"v{FORMAT}-{assignment[:8]}-{student[:12]}"
+    content = stable_hash([(question.text, question.data) for question in questions])
+    return f"v{FORMAT}-{assignment[:8]}-{student[:8]}{content[:CONTENT_DIGITS]}"
 
 
 def read_key(folder: Path) -> Key:
@@ -75,11 +97,12 @@ def read_key(folder: Path) -> Key:
                 Paper(**paper | {"questions": [Question(**q) for q in paper["questions"]]})
                 for paper in saved["papers"]
             ]
-            return Key(saved["seed"], saved["chapters"], saved["exercises"], papers)
+            known = {part.name: saved[part.name] for part in fields(Key) if part.name in saved}
+            return Key(**known | {"papers": papers})
     except (ValueError, KeyError, TypeError):
         raise GLMError(
-            f"{path} is damaged, or is not a key. Restore it, or run the same glmhelpers assign "
-            "command with a new folder."
+            f"{path} is damaged, or is not a key. Restore it or, if you chose the seed, run the "
+            "same glmhelpers assign command with a new folder."
         ) from None
     raise GLMError(
         f"{path} has format {version}, and this glmhelpers reads up to {FORMAT}. "

@@ -1,15 +1,20 @@
 """A student's paper as a notebook."""
 
 import json
+import re
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from glmhelpers.course.homework.key import FORMAT, Paper, Question
+from glmhelpers.course.homework.key import FORMAT, Key, Paper, Question
 from glmhelpers.course.homework.markup import addressed
 from glmhelpers.course.homework.tables import to_code
+from glmhelpers.display.exporting import markdown_text
 
 Cell = dict[str, Any]
+
+GIVEN_CELL = re.compile(r"(## Question|# The data for question) \d+:")
 
 INSTRUCTIONS = """\
 The data are simulated for you, so they differ from your classmates'. Each question is worth \
@@ -20,23 +25,36 @@ one mark. You may use glmhelpers (`gh`), numpy (`np`), pandas (`pd`) and scipy's
 It shows what it recorded. **Only what is recorded is marked**, so run it again after a change.
 3. Choose **Kernel → Restart Kernel and Run All Cells**. An error stops the run, and later \
 answers are then not recorded, so mend it and run them all again.
-4. Save, and hand in this `.ipynb` file, not a PDF or other export."""
+4. Save, and hand in this `.ipynb` file, not a PDF or other export.
+
+**On Colab**, step 3 is **Runtime → Run all** and step 4 is **File → Download → Download .ipynb**. \
+Your answers are recorded with or without glmhelpers. To use `gh` where it is not installed, run \
+`%pip install "git+{repository}"` in a new cell{where}, and then run the set-up cell again."""
+NO_REPOSITORY = ", with the address of the course's repository in place of `ADDRESS`"
 
 SET_UP = """\
 # Set-up: run this cell first, and leave it as it is.
 {imports}
 from scipy import stats
 
-import glmhelpers as gh
-
 PAPER = "{label}"
-{recorder}"""
+{recorder}
 
 
-def notebook_text(paper: Paper) -> str:
+try:
+    import glmhelpers as gh
+except ImportError:
+    print("glmhelpers is not installed. Answers are still recorded; to use gh, see above.")"""
+
+
+def notebook_text(key: Key, paper: Paper) -> str:
     imports, recorder = _recorder_source()
+    instructions = INSTRUCTIONS.format(
+        repository=key.repository or "ADDRESS", where="" if key.repository else NO_REPOSITORY
+    )
+    opening = [f"# {markdown_text(key.title)}", addressed(paper.id, paper.name), instructions]
     cells = [
-        _markdown("title", f"# Homework\n\n{addressed(paper.id, paper.name)}\n\n{INSTRUCTIONS}"),
+        _markdown("title", "\n\n".join(opening)),
         _folded("set-up", SET_UP.format(imports=imports, label=paper.label, recorder=recorder)),
     ]
     for number, question in enumerate(paper.questions, 1):
@@ -48,6 +66,23 @@ def notebook_text(paper: Paper) -> str:
     }
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
+
+
+def altered_questions(paper: Paper, given: Mapping[str, str]) -> list[int]:
+    """The questions whose words or data in a handed-in file are not the key's.
+
+    `given` has that file's cells, by their opening words. A student may add to one, or delete it.
+    """
+
+    def differs(opening: str, wanted: str) -> bool:
+        return opening in given and "".join(wanted.split()) not in "".join(given[opening].split())
+
+    return [
+        number
+        for number, question in enumerate(paper.questions, 1)
+        if differs(f"## Question {number}:", question.text)
+        or (question.data and differs(f"# The data for question {number}:", to_code(question.data)))
+    ]
 
 
 def _question_cells(number: int, question: Question) -> list[Cell]:

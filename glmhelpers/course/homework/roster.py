@@ -3,10 +3,14 @@
 import hashlib
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from glmhelpers.errors import GLMError, listing
+from glmhelpers.course.homework.exports import ANY_BYTES, read_export
+from glmhelpers.course.homework.platforms import Aliases, Entry, Rows, recognise
+from glmhelpers.errors import GLMError, listing, unknown
 from glmhelpers.reading.doubts import ReadingWarning
 from glmhelpers.reading.table import read_table
 
@@ -16,17 +20,20 @@ ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\w|lpt\w) *(\..*)?", re.IGNORECASE)
 
 
-def read_roster(path: Path) -> dict[str, str]:
-    """Each student's name by id, both as written. A name may be empty."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReadingWarning)  # This reading only finds the columns.
-        columns = list(read_table(path).columns)
-    table = read_table(path, text=columns).fillna("")
-    named = {column.casefold(): column for column in reversed(columns)}
-    if "id" not in named:
-        raise GLMError(f"The roster needs a column called id. It has: {listing(columns)}.")
-    ids = list(table[named["id"]])
-    names = list(table[named["name"]]) if "name" in named else [""] * len(ids)
+@dataclass(frozen=True)
+class Student:
+    """The id and the name are as written. A name may be empty."""
+
+    id: str
+    name: str
+    aliases: Aliases = field(default_factory=dict)
+
+
+def read_roster(path: Path, id_column: str | None = None) -> list[Student]:
+    """The students in a platform's export, or in any table with a column of ids."""
+    rows = _rows(path)
+    students = _students(rows, id_column)
+    ids = [student.id for student in students]
     if not ids:
         raise GLMError("The roster has no students. Put one on each row, below the header.")
     if "" in ids:
@@ -37,7 +44,57 @@ def read_roster(path: Path) -> dict[str, str]:
             "Export the roster again, with the ids as text."
         )
     check_distinct(ids)
-    return dict(zip(ids, names, strict=True))
+    return students
+
+
+def _rows(path: Path) -> Rows:
+    """An untouched export is read as it is, since `read_table` would doubt its extra rows."""
+    if path.is_file():
+        export = read_export(path)
+        if export.encoding != ANY_BYTES and recognise(export.rows):
+            return export.rows
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReadingWarning)  # This reading only finds the columns.
+        columns = list(read_table(path).columns)
+    return [columns, *read_table(path, text=columns).astype(object).fillna("").to_numpy().tolist()]
+
+
+def _students(rows: Rows, id_column: str | None) -> list[Student]:
+    header, listed = rows[0], recognise(rows)
+    position = {heading.casefold(): at for at, heading in reversed(list(enumerate(header)))}
+    id_at, name_at = position.get((id_column or "id").casefold()), position.get("name")
+    entries = listed.entries if listed else [Entry(row, "", {}) for row in range(1, len(rows))]
+    if id_at is not None:
+        ids = [rows[entry.row][id_at] for entry in entries]
+    elif id_column:
+        raise unknown("column", id_column, header)
+    elif listed:
+        kind = max(listed.id_kinds, key=lambda kind: sum(kind in e.aliases for e in entries))
+        ids = [entry.aliases.get(kind, "") for entry in entries]
+    else:
+        raise GLMError(
+            "The roster needs a column called id, or --id to name another. "
+            f"It has: {listing(header)}."
+        )
+    return [
+        Student(id_, entry.name if name_at is None else rows[entry.row][name_at], entry.aliases)
+        for id_, entry in zip(ids, entries, strict=True)
+    ]
+
+
+def as_enrolled(students: list[Student], aliases: Mapping[str, Aliases]) -> list[Student]:
+    """Another export may list a student under another id, which must not earn a second paper."""
+    holders = Counter(pair for student in students for pair in student.aliases.items())
+    enrolled = {pair: id_ for id_, known in aliases.items() for pair in known.items()}
+    taken = {student.id for student in students}
+
+    def recognised(student: Student) -> Student:
+        own = (pair for pair in student.aliases.items() if holders[pair] == 1)
+        ids = {enrolled[pair] for pair in own if pair in enrolled} - taken
+        is_same = len(ids) == 1 and student.id not in aliases
+        return replace(student, id=ids.pop()) if is_same else student
+
+    return [recognised(student) for student in students]
 
 
 def check_zeros_kept(enrolled: Collection[str], ids: Collection[str]) -> None:

@@ -1,17 +1,16 @@
-"""Find what was handed in, and read the saved outputs. Nothing in a submission is run."""
+"""Read the outputs saved in a handed-in paper. Nothing in it is run."""
 
 import json
 import re
 import zlib
 from collections import Counter
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
+from glmhelpers.course.homework.collecting import File
 from glmhelpers.course.homework.key import FORMAT
-from glmhelpers.errors import GLMError
+from glmhelpers.course.homework.notebook import GIVEN_CELL
 
-MOST_MEGABYTES = 50
 LABEL = r"v\d{1,4}-[0-9a-f]{8}-[0-9a-f]{12}"
 SET_UP_LABEL = re.compile(rf"PAPER = \\?[\"']({LABEL})")  # in a cell, or in a cut-off file
 PRINTED_LABEL = re.compile(rf"\(paper ({LABEL}), ")  # in a paper exported as HTML
@@ -41,38 +40,26 @@ class Record:
 
 @dataclass(frozen=True)
 class Submission:
-    """A file. `fault` is a status and its reason, if the file cannot be marked."""
+    """A file.
+
+    Attributes
+    ----------
+    fault : a status and its reason, if the file cannot be marked
+    given : the cells that hold the questions and their data, by their opening words
+    """
 
     name: str
     modified: float = 0
     label: str = ""
     records: list[Record] = field(default_factory=list)
     fault: tuple[str, str] | None = None
+    given: dict[str, str] = field(default_factory=dict)
 
 
-def submitted_files(folder: Path) -> list[Path]:
-    """Every file at any depth, but for hidden ones such as Jupyter's checkpoints."""
-    if not folder.is_dir():
-        raise GLMError(f"{folder} is not a folder. Put the submissions in one, unzipped.")
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts)
-        and not path.is_dir()
-    )
-
-
-def read_submission(path: Path, folder: Path) -> Submission:
-    name = path.relative_to(folder).as_posix()
-    try:
-        if not path.is_file():
-            return Submission(name, fault=("corrupt", "is not an ordinary file"))
-        stat = path.stat()
-        if stat.st_size > MOST_MEGABYTES * 1e6:
-            return Submission(name, fault=("corrupt", f"is over {MOST_MEGABYTES} MB"))
-        raw = path.read_bytes()
-    except OSError as error:
-        return Submission(name, fault=("corrupt", f"cannot be opened ({error.strerror})"))
+def read_submission(file: File) -> Submission:
+    name, raw = file.name, file.contents
+    if file.problem:
+        return Submission(name, fault=("corrupt", file.problem))
     try:
         notebook = json.loads(raw)
         cells = [cell for cell in notebook["cells"] if isinstance(cell, dict)]
@@ -90,7 +77,9 @@ def read_submission(path: Path, folder: Path) -> Submission:
         return Submission(name, 0, label, fault=("newer format", "needs a newer glmhelpers"))
     if not label:
         return Submission(name, fault=("not a paper", "is a notebook, but not a homework paper"))
-    return Submission(name, stat.st_mtime, label, records)
+    sources = (_text(cell, "source") for cell in cells)
+    given = {found[0]: source for source in sources if (found := GIVEN_CELL.match(source))}
+    return Submission(name, file.modified, label, records, given=given)
 
 
 def _label(cells: list[dict], in_metadata: str, records: list[Record]) -> str:

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from glmhelpers.course import cli
 from glmhelpers.course.exercises import all_exercises
-from glmhelpers.course.homework import assigning, drawing
+from glmhelpers.course.homework import assigning, choosing, drawing
 from glmhelpers.course.homework.key import read_key
 from glmhelpers.course.homework.roster import file_stem
 
@@ -22,6 +23,12 @@ def contents(folder):
 
 def questions(folder):
     return {paper.id: paper.questions for paper in read_key(Path(folder)).papers}
+
+
+def edit(file, old, new):
+    source = Path(file).read_text(encoding="utf-8")
+    assert old in source
+    Path(file).write_text(source.replace(old, new), encoding="utf-8")
 
 
 def test_a_paper_is_valid_unrun_and_gives_nothing_away(assign):
@@ -36,7 +43,7 @@ def test_a_paper_is_valid_unrun_and_gives_nothing_away(assign):
         secrets += [question.lesson, *question.answer["mistakes"]]
         if question.answer["kind"] == "number":
             secrets.append(f"{question.answer['right']:.6f}"[:-1])
-    assert [secret for secret in secrets if secret in text] == []
+    assert [secret for secret in secrets if secret and secret in text] == []
 
 
 def test_data_come_only_with_questions_that_need_them(assign, own_exercises):
@@ -44,11 +51,10 @@ def test_data_come_only_with_questions_that_need_them(assign, own_exercises):
     assert [bool(q.data) for q in questions("hw")["007"]] == [True, False, False, False, True]
 
 
-def test_a_question_on_a_printed_table_cannot_be_answered_by_refitting(assign):
-    assign("id\n007\n", "--chapters", "4")
-    given = {question.title: bool(question.data) for question in questions("hw")["007"]}
-    assert not given["The right F from the wrong table"]
-    assert given["A whole analysis"]
+def test_a_question_on_a_printed_table_cannot_be_answered_by_refitting(assign, simple_exercises):
+    edit(simple_exercises, "mean of `y`.", r"mean of `y`.\n\n| Sum |\n|--|\n| 3 |")
+    assign("id\n007\n", "--exercises", simple_exercises)
+    assert questions("hw")["007"][0].data is None
 
 
 def test_a_paper_is_the_same_in_another_process_and_another_class(assign):
@@ -94,6 +100,97 @@ def test_a_late_student_is_added_and_nothing_is_lost(assign, capsys):
     assert after.keys() - before.keys() == {"students/late.ipynb"}
     assert questions("hw") == key | {"late": questions("hw")["late"]}
     assert "Kept 1 paper" in capsys.readouterr().out
+
+
+def test_without_a_seed_a_long_one_is_made_and_kept(simple_exercises):
+    def run(roster, folder):
+        Path("roster.csv").write_text(roster, encoding="utf-8")
+        assert cli.main(["assign", "roster.csv", "--exercises", "mine.py", "--out", folder]) == 0
+        return read_key(Path(folder)).seed
+
+    seed = run("id\nA1\n", "hw")
+    assert seed > 10**25 and str(seed).encode() not in contents("hw")["students/A1.ipynb"]
+    assert run("id\nA1\nB2\n", "hw") == seed != run("id\nA1\n", "other")
+
+
+def test_a_late_student_gets_the_folders_exercises_after_the_course_changes(
+    assign, monkeypatch, capsys
+):
+    course = all_exercises()
+    earlier = dict(reversed(list(course.items())[1:]))
+    with monkeypatch.context() as then:
+        then.setattr(choosing, "all_exercises", lambda: earlier)
+        assign("id\nA1\n")
+    assert assign("id\nlate\n") == 0
+    Path("roster.csv").write_text("id\nlater\n", encoding="utf-8")
+    assert cli.main(["assign", "roster.csv", "--out", "hw"]) == 0
+    titles = [exercise.title for exercise in earlier.values() if exercise.chapter == 1]
+    assert [[q.title for q in paper] for paper in questions("hw").values()] == [titles] * 3
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "changed"),
+    [
+        ("hints=[]", 'hints=["Think."]', ""),
+        ("Find the mean", "Give the mean", "own-mean"),
+        ('"error": 3', '"error": 4', "own-df"),
+        ("integers(10, 99", "integers(10, 50", "own-mean, own-model"),
+    ],
+)
+def test_a_change_since_a_format_1_folder_was_set_is_named(
+    old, new, changed, assign, own_exercises, capsys
+):
+    shutil.copytree(Path(own_exercises).parent, "hw")
+    before = questions("hw")
+    edit("hw/exercises.py", old, new)
+    assert assign("id\nlate\n", "--exercises", "hw/exercises.py") == 0
+    said = capsys.readouterr().err
+    assert f"was set: {changed}. " in said if changed else not said
+    assert questions("hw") == before | {"late": questions("hw")["late"]}
+
+
+def test_an_edited_exercise_gets_a_label_that_the_old_key_refuses(
+    assign, simple_exercises, work, mark
+):
+    assign("id\nA1\n", "--exercises", simple_exercises)
+    edit(simple_exercises, "Find the mean", "Find twice the mean")
+    assign("id\nA1\n", "--exercises", simple_exercises, "--out", "edited")
+    Path("in").mkdir()
+    Path("in/work.ipynb").write_text(work("A1", 3, "edited"), encoding="utf-8")
+    (row,) = mark()
+    assert (row["status"], row["total"]) == ("other homework", "")
+    assert "another version" in row["notes"]
+    assert mark(folder="edited", out="right.csv")[0]["total"] == "3"
+
+
+def test_a_key_made_again_marks_a_format_1_paper(assign, own_exercises, answered, mark):
+    assign("id\n007\n", "--exercises", own_exercises)
+    Path("in").mkdir()
+    Path("in/work.ipynb").write_text(json.dumps(answered), encoding="utf-8")
+    assert [(row["total"], row["notes"]) for row in mark()] == [("5", "")]
+
+
+def test_single_exercises_and_a_title_can_be_chosen(assign, refusal):
+    first, second = all_exercises()["ancova-flaw"], all_exercises()["one-way-table"]
+    options = ["--questions", f"{first.number},{second.name}", "--title", "Week <3>"]
+    assert assign("id\nA1\n", *options, "--repository", "https://example.edu/course.git") == 0
+    assert read_key(Path("hw")).exercises == [first.name, second.name]
+    opening = json.loads(contents("hw")["students/A1.ipynb"])["cells"][0]["source"]
+    assert opening.startswith("# Week &lt;3&gt;\n")
+    assert '%pip install "git+https://example.edu/course.git"' in opening
+    assert "these --questions" in refusal(assign("id\nB2\n", "--questions", second.name))
+    assert "the title" in refusal(assign("id\nB2\n", *options, "--title", "Week 4"))
+    unknown = assign("id\nB2\n", "--questions", "one-way-tabel", "--out", "new")
+    assert "Did you mean 'one-way-table'" in refusal(unknown)
+
+
+def test_any_column_can_hold_the_ids(assign, simple_exercises, refusal):
+    roster, options = "Matrikel;Name\n007;Student 1\n008;Student 2\n", ["--exercises", "mine.py"]
+    assert "--id" in refusal(assign(roster, *options))
+    assert "Did you mean 'Matrikel'" in refusal(assign(roster, *options, "--id", "matricel"))
+    assert assign(roster, *options, "--id", "matrikel") == 0
+    assert list(questions("hw")) == ["007", "008"]
 
 
 def test_a_failed_write_leaves_the_key_as_it_was(assign, monkeypatch, refusal):

@@ -1,5 +1,6 @@
 """Papers answered in a real kernel, from their own data, and then marked."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -8,24 +9,23 @@ import nbformat
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 
-from glmhelpers.course import cli
 from glmhelpers.course.exercises import all_exercises
 from glmhelpers.course.homework.key import read_key
 
 SSE = '((data["gain"] - data.groupby("diet")["gain"].transform("mean")) ** 2).sum()'
-S = 'np.sqrt(data.groupby("method")["removal"].var().mean())'
 
 
-def sit(id_, answers):
+def sit(id_, answers, before=""):
     """Put each answer in place of its dots, run the paper, and hand it in under another name.
 
-    An answer can be a function of the question's text.
+    An answer can be a function of the question's text. The code `before` is run first.
     """
     paper = nbformat.read(f"hw/students/{id_}.ipynb", as_version=4)
     cells = {cell.id: cell for cell in paper.cells}
     for number, answer in answers.items():
         code = answer(cells[f"question-{number}"].source) if callable(answer) else answer
         cells[f"answer-{number}"].source = cells[f"answer-{number}"].source.replace("...", code)
+    paper.cells.insert(0, nbformat.v4.new_code_cell(before))
     NotebookClient(paper).execute()
     Path("in").mkdir(exist_ok=True)
     nbformat.write(paper, f"in/homework {len(list(Path('in').iterdir()))}.ipynb")
@@ -35,55 +35,56 @@ def letter_of(words):
     return lambda question: repr(re.search(rf"\((\w)\)\*\* {words}", question)[1])
 
 
-def finished_table(question):
-    k, plots = map(int, re.search(r"grew (\d+) varieties of wheat on (\d+)", question).groups())
-    ssr, sst = map(float, re.findall(r"\| (\d+\.\d) \|", question))
-    df = k * plots - k
-    return f"[{k - 1}, {df}, {sst - ssr}, {ssr / (k - 1) / ((sst - ssr) / df):.3g}]"
-
-
 def marks(row):
     return "".join(mark for column, mark in row.items() if re.fullmatch(r"q\d+", column))
 
 
-def test_a_class_gets_the_expected_marks_and_feedback(assign, mark, monkeypatch):
-    cli.main(["init", "course"])
-    monkeypatch.chdir("course")
-    assign("id,name\n001,Student A\n002,Student B\n003,Student C\n004,Student D\n")
-    young_and_middle = (
-        "0\n"
-        'groups = {age: part["value"] for age, part in data.groupby("age")}\n'
-        'gap = groups["middle"].mean() - groups["young"].mean()\n'
-        "s2 = np.mean([values.var() for values in groups.values()])\n"
-        "margin = stats.t.ppf(0.975, 33) * np.sqrt(s2 * 2 / 12)\n"
-        "answer = stats.f_oneway(*groups.values()).statistic, gap - margin, gap + margin"
-    )
+def test_a_class_gets_the_expected_marks_and_feedback(assign, own_exercises, mark):
+    roster = "id,name\n001,Student A\n002,Student B\n003,Student C\n004,Student D\n"
+    assign(roster, "--questions", "one-way-pooled-variance", "--exercises", own_exercises)
     right = {
         1: f"{SSE} / (len(data) - 4)",
-        2: finished_table,
-        3: letter_of("If the three true means were equal"),
-        4: f"stats.t.ppf(0.975, len(data) - 3) * {S} / np.sqrt(len(data) / 3)",
-        5: letter_of("Plants in a field share"),
-        6: young_and_middle,
+        2: 'data["y"].mean()',
+        3: "[2, 3]",
+        4: letter_of("Means"),
+        5: "[-1, 0.5, 0.5]",
+        6: '"y ~ x + dose"',
     }
     sit("001", right)
-    slips = {1: f"{SSE} / (len(data) - 1)", 3: letter_of("The p-value is the probability")}
-    sit("002", right | slips | {4: "-1000", 6: "..."})
+    slips = {1: f"{SSE} / (len(data) - 1)", 4: letter_of("Modes")}
+    sit("002", right | slips | {2: "-1000", 6: "..."})
     shutil.copy("hw/students/003.ipynb", "in")
 
     rows = mark()
-    assert [(row["id"], row["status"], row["total"], marks(row)[:6]) for row in rows] == [
+    assert [(row["id"], row["status"], row["total"], marks(row)) for row in rows] == [
         ("001", "marked", "6", "111111"),
-        ("002", "marked", "2", "010010"),
+        ("002", "marked", "2", "001010"),
         ("003", "unrun", "", ""),
         ("004", "missing", "", ""),
     ]
     assert rows[0]["notes"] == rows[1]["notes"] == ""
-    feedback = Path("marks-feedback/002.md").read_text(encoding="utf-8")
-    for words in ["divided SSE by n − 1", "cannot be the chance", "Not right", "No answer was"]:
-        assert words in feedback
+    for ending in ("html", "md"):
+        feedback = Path(f"marks-feedback/002.{ending}").read_text(encoding="utf-8")
+        for words in ["A common slip", "Nor those.", "Not right", "No answer was"]:
+            assert words in feedback
     given, wanted = re.search(r"answer: `([\d.]+)`.*?answer: `([\d.]+)`", feedback, re.S).groups()
-    assert round(float(given) / float(wanted), 4) == round(12 / 15, 4)  # 16 animals, 4 diets
+    n = len(read_key(Path("hw")).papers[1].questions[0].data["columns"]["gain"])
+    assert round(float(given) / float(wanted), 4) == round((n - 4) / (n - 1), 4)
+
+
+def test_a_paper_records_without_glmhelpers_and_is_marked_as_colab_saves_it(
+    assign, simple_exercises, mark
+):
+    assign("id\nA1\n", "--exercises", simple_exercises)
+    absent = 'import sys; sys.modules["glmhelpers"] = None'
+    sit("A1", {1: 'data["y"].mean()', 2: "[2, 3]", 3: letter_of("Means")}, before=absent)
+    (path,) = Path("in").iterdir()
+    paper = json.loads(path.read_bytes()) | {"metadata": {"colab": {}}, "nbformat_minor": 0}
+    assert "glmhelpers is not installed" in str(paper["cells"][2]["outputs"])
+    for cell in paper["cells"]:
+        cell |= {"metadata": {"id": cell.pop("id")}, "execution_count": None}
+    path.write_text(json.dumps(paper), encoding="utf-8")
+    assert [(row["total"], row["notes"]) for row in mark()] == [("3", "")]
 
 
 def test_whatever_a_calculation_leaves_is_recorded(assign, own_exercises, mark):
@@ -137,3 +138,7 @@ def test_a_paper_of_every_exercise_runs_unanswered_and_can_earn_full_marks(assig
     blank, full = mark()
     assert (blank["status"], blank["total"], blank["notes"]) == ("marked", "0", "")
     assert (marks(full), full["notes"]) == ("1" * len(all_exercises()), "")
+    html = Path("marks-feedback/full.html").read_text(encoding="utf-8")
+    assert "<math" in html and "<script" not in html
+    ours = re.sub("<p>Your answer: .*", "", html)
+    assert re.findall(r".{20}(?:\\[a-z]+|&amp;#)", ours) == []  # No formula is left as TeX.

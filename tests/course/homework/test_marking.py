@@ -5,13 +5,14 @@ import json
 import os
 import shutil
 import string
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from markdown_it import MarkdownIt
 
 from glmhelpers.course import cli
-from glmhelpers.course.homework import judging, submissions
+from glmhelpers.course.homework import collecting, judging
 
 KEY = Path(__file__).parent / "format1" / "key.json"
 LABELS = [paper["label"] for paper in json.loads(KEY.read_bytes())["papers"]]
@@ -40,8 +41,8 @@ def rerecord(answer_cell, text):
     answer_cell["outputs"][0]["text"][1] = f"Recorded: {text}\n"
 
 
-def feedback(id_="007"):
-    return Path(f"marks-feedback/{id_}.md").read_text(encoding="utf-8")
+def feedback(id_="007", ending="md"):
+    return Path(f"marks-feedback/{id_}.{ending}").read_text(encoding="utf-8")
 
 
 def test_format_1_is_marked_and_a_missing_paper_is_reported(answered, mark):
@@ -117,6 +118,66 @@ def test_of_duplicates_the_fullest_then_the_newest_is_marked(answered, mark):
     assert "z old.ipynb" in row["notes"] and "newest.ipynb" in row["notes"]
 
 
+def test_with_equal_file_times_a_date_in_the_name_decides(answered, mark):
+    os.utime(hand_in(answered, "work 2026-09-14.ipynb"), (1e9, 1e9))
+    os.utime(hand_in(answered, "work 2026-09-15.ipynb"), (1e9, 1e9))
+    assert mark()[0]["submission"] == "work 2026-09-15.ipynb"
+
+
+def test_a_file_named_for_a_classmate_never_displaces_its_owners(answered, mark):
+    os.utime(hand_in(answered, "mine.ipynb"), (1e9, 1e9))
+    rerecord(cell(answered, 1), "0")
+    hand_in(answered, "008/work.ipynb")
+    owner, other = mark()
+    assert (owner["status"], owner["total"]) == ("marked", "5")
+    assert "Id 008 handed in this student's paper" in owner["notes"]
+    assert (other["status"], other["total"]) == ("someone else's", "")
+
+
+@pytest.mark.parametrize(("old", "new"), [("mean of `y`", "median of `y`"), ("29, 65", "30, 65")])
+def test_a_key_for_an_edited_exercise_is_noted_though_the_label_is_the_same(
+    old, new, answered, mark
+):
+    Path("hw/key.json").write_text(KEY.read_text("utf-8").replace(old, new, 1), "utf-8")
+    hand_in(answered)
+    assert mark()[0]["notes"].startswith("q1: the question or its data differ from the key's")
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("[2, 5]", 0.5),
+        ("[null, 3]", 0.5),
+        ('{"error": 3, "model": 1}', 0.5),
+        ("[3, 2]", 0),
+        ("2", 0),
+    ],
+)
+def test_part_marks_are_given_only_on_request(text, part, answered, mark):
+    rerecord(cell(answered, 2), text)
+    hand_in(answered | {"cells": [cell(answered, 1), cell(answered, 2)]})
+    assert mark(out="whole.csv")[0]["total"] == "1"
+    row = mark("--part-marks")[0]
+    assert (row["q2"], row["total"]) == (str(part), str(1 + part))
+    assert f"({part}/1)" in feedback(ending="html")
+
+
+def test_the_summary_has_success_rates_and_commonest_mistakes(answered, mark, capsys):
+    answered["cells"] = [cell(answered, question) for question in (2, 3)]
+    rerecord(cell(answered, 2), "[2, 5]")
+    hand_in(answered)
+    rerecord(cell(answered, 3), '"Means."')
+    hand_in(json.dumps(answered).replace(*LABELS), "other.ipynb")
+    mark()
+    assert Path("marks-summary.csv").read_text(encoding="utf-8-sig").splitlines()[:4] == [
+        "question,title,marked,right,success_rate,unanswered,commonest_mistake,made_by",
+        "q1,Mean,2,0,0.0,2,,",
+        "q2,Degrees of freedom,2,0,0.0,0,That is n − 1.,2",
+        "q3,Choice,2,2,1.0,0,,",
+    ]
+    assert "q3 Choice: 2 of 2 right" in capsys.readouterr().out
+
+
 def test_a_cut_off_file_is_reported_to_its_student(answered, mark):
     hand_in(json.dumps(answered)[:-500])
     assert [row["status"] for row in mark()] == ["corrupt", "missing"]
@@ -149,7 +210,7 @@ def test_an_unknown_student_gets_a_row(answered, mark):
 
 
 def test_a_huge_file_is_not_read(answered, mark, monkeypatch):
-    monkeypatch.setattr(submissions, "MOST_MEGABYTES", 0.001)
+    monkeypatch.setattr(collecting, "MOST_MEGABYTES", 0.001)
     hand_in(answered, "007.ipynb")
     assert "is over 0.001 MB" in mark()[0]["notes"]
 
@@ -167,13 +228,20 @@ def test_a_strange_answer_is_only_wrong(text, answered, mark):
     assert (row["status"], row["total"]) == ("marked", "0")
 
 
-def test_an_endless_formula_is_cut_short(answered, mark, monkeypatch):
-    monkeypatch.setattr(judging, "SECONDS_TO_JUDGE", 3)
+def test_an_endless_formula_stops_nothing(answered, mark):
     hand_in(json.dumps(answered).replace(*LABELS), "next.ipynb")
     rerecord(cell(answered, 5), f'"y ~ {"*".join(string.ascii_uppercase)}"')
     hand_in(answered)
     assert [row["q5"] for row in mark()] == ["0", "1"]
-    assert "too large to work out" in feedback()
+
+
+def test_a_slow_judgement_is_cut_short_and_the_next_is_made(monkeypatch):
+    stored = json.loads(KEY.read_bytes())["papers"][0]["questions"][4]["answer"]
+    with closing(judging.Judge()) as judge:
+        with monkeypatch.context() as hurried:
+            hurried.setattr(judging, "SECONDS_TO_JUDGE", 0)
+            assert "too large to work out" in judge.verdict(stored, '"y ~ dose + x"').message
+        assert judge.verdict(stored, '"y ~ dose + x"')
 
 
 def test_names_and_answers_stay_text(answered, mark):
@@ -183,11 +251,11 @@ def test_names_and_answers_stay_text(answered, mark):
     hand_in(answered, "@work.ipynb")
     row = mark()[0]
     assert (row["name"], row["submission"]) == ("'=1+1 <b>", "'@work.ipynb")
-    html = MarkdownIt().render(feedback())
-    assert "&lt;script&gt;" in html and "<script>" not in html and "<b>" not in html
+    for html in (MarkdownIt().render(feedback()), feedback(ending="html")):
+        assert "&lt;script&gt;" in html and "<script>" not in html and "<b>" not in html
 
 
-@pytest.mark.parametrize("edited", ["marks.csv", "marks-feedback/008.md"])
+@pytest.mark.parametrize("edited", ["marks.csv", "marks-summary.csv", "marks-feedback/008.html"])
 def test_marks_and_feedback_are_never_overwritten(edited, answered, mark, refusal):
     hand_in({"cells": [cell(answered, 1)]})
     assert mark() == mark()
@@ -213,7 +281,9 @@ def test_a_key_that_cannot_be_read_is_refused(key, reason, assign, refusal):
     [
         ("in in --out marks.csv", "folder that glmhelpers assign wrote"),
         ("hw all.zip --out marks.csv", "not a folder"),
+        ("hw hw/key.json --out marks.csv", "is not a zip"),
         ("hw in --out marks.xlsx", "a CSV file"),
+        ("hw in --out marks.csv --rescale", "Give --gradebook too"),
     ],
 )
 def test_a_wrong_path_is_refused(arguments, reason, refusal):
