@@ -1,4 +1,4 @@
-"""Every figure of the lectures, as R computes it from their data (answers/lectures.json).
+"""Every figure of the lectures, as R computes it from their data (answers/lectures.R).
 
 Each entry has one recipe, which must give a value for every one of the entry's keys.
 """
