@@ -15,6 +15,8 @@ CONTRADICTORY = 1e-8
 CANCELLED = 1e-13
 # Weights are a contrast if their sum is no more than this share of them.
 SUMS_TO_ZERO = 1e-9
+# A column has one value within a level if it varies by no more than this share of its range.
+SAME_VALUE = 1e-6
 # A standard error is 0 if it is no more than this share of the fit's largest.
 NO_SPREAD = 1e-12
 # Two statistics or distances are tied if they differ by no more than this share.

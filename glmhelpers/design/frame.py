@@ -160,7 +160,7 @@ def model_frame(
     for variable in used:
         if variable.label in factors:
             notes += factor_notes(variable, factors[variable.label], columns[variable.columns[0]])
-        else:
+        elif not {f"factor({variable.label})", f"C({variable.label})"} & factors.keys():
             notes += covariate_notes(variable, covariates[variable.label][0])
     return Frame(
         formula,

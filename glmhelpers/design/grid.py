@@ -5,7 +5,7 @@ One column can feed several variables of a formula, as `dose` feeds `factor(dose
 in another. So the *columns* are set, and the variables follow.
 
 - A number column is held at one value: the one asked for, or else its mean.
-- A factor computed from such columns alone, as `I(x > 5)` is, is *decided* by them.
+- A comparison of such columns alone, as `I(x > 5)` is, is a factor that is *decided* by them.
 - The other factors run through their levels. Those that share a column are *tied*: they take only
   the combinations that occur. A column that they are computed from *moves* with them, and has the
   value that it has in the data at those levels (its mean there, if it has several).
@@ -24,6 +24,7 @@ from glmhelpers.design.expressions import evaluate
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.matrix import Codes, Design, every_cell
 from glmhelpers.errors import GLMError, listing, unknown
+from glmhelpers.tolerances import SAME_VALUE
 
 
 class Grid:
@@ -42,7 +43,7 @@ class Grid:
         self.held, asked = _read_settings(self.frame, at)
         for name in set(shown) & set(self.held):
             raise GLMError(f"{name} cannot be both listed and held at one level.")
-        frame, named = self.frame, {*shown, *self.held}
+        frame, variables, named = self.frame, self.frame.formula.variables, {*shown, *self.held}
         self.numbers = {
             column: float(np.average(x, weights=frame.sizes)) for column, x in frame.sources.items()
         } | asked
@@ -52,7 +53,7 @@ class Grid:
         self.moving: dict[str, list[str]] = {}
         for tie in _sharing_columns(frame, [f for f in frame.factors if f not in decided]):
             columns = self._columns(*tie)
-            must_run = named & set(tie) or any(_is_own_levels(frame, f) for f in tie)
+            must_run = named & set(tie) or not all(variables[f].has_comparison for f in tie)
             if not must_run and columns <= set(self.numbers):
                 decided += tie
             elif not must_run and columns & set(asked):
@@ -129,11 +130,13 @@ class Grid:
 
     def averaged_columns(self) -> list[str]:
         """The moving columns that take a mean, having several values within a level."""
-        return [
-            column
-            for column, tie in self.moving.items()
-            if not any(_is_own_levels(self.frame, f) and column in self._columns(f) for f in tie)
-        ]
+        frame, averaged = self.frame, []
+        for column in self.moving.keys() & frame.sources.keys():
+            tie = self.moving[column]
+            means = _cell_means(frame, column, tie)[positions(frame, frame.codes, tie)]
+            if np.abs(frame.sources[column] - means).max() > SAME_VALUE * np.ptp(means):
+                averaged.append(column)
+        return sorted(averaged)
 
 
 def rows_for(design: Design, new: pd.DataFrame) -> tuple[np.ndarray, dict[str, np.ndarray]]:

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.inference.means.layout import Names
-from glmhelpers.inference.means.means import Means
+from glmhelpers.inference.means.means import Means, Ratios
 from glmhelpers.model import Fit, basis_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, style
@@ -63,6 +64,8 @@ def means(
         table = means.letters("tukey" if letters is True else letters).table
     ax = _draw_means(ax, table, means.factors[0], joined=False, intervals=True)
     notes = _conditions(means)
+    if np.isinf(table[["lower", "upper"]].to_numpy()).any():
+        notes.append("An arrow marks an interval with no end.")
     if letters and means.by:
         scope = ", ".join(canvas.factor_names(means.by))
         notes.append(f"Letters compare within each level of {scope}.")
@@ -134,7 +137,8 @@ def differences(
 ) -> Axes:
     """The result of `pairs`, `versus` or `contrast`: each interval against a line at zero.
 
-    The marker is filled where the interval leaves out zero, and open where it does not.
+    The marker is filled where the interval leaves out zero, and open where it does not. Ratios
+    are drawn on a log axis, against a line at 1.
 
     Parameters
     ----------
@@ -173,13 +177,16 @@ def differences(
     ax = canvas.axes(ax, height=height)
     y = np.delete(np.arange(lines), headings)
     estimate, lower, upper = table[["estimate", "lower", "upper"]].to_numpy().T
-    is_clear = (lower > 0) | (upper < 0)
-    ax.axvline(0, color=GREY, linewidth=1, linestyle="--")
+    null = 1 if isinstance(result, Ratios) else 0
+    is_clear = (lower > null) | (upper < null)
+    ax.axvline(null, color=GREY, linewidth=1, linestyle="--")
     ax.hlines(y, lower, upper, color=COLOURS[0], linewidth=1.6)
     for rows, face in ((is_clear, COLOURS[0]), (~is_clear, "white")):
         ax.plot(estimate[rows], y[rows], "o", color=COLOURS[0], markerfacecolor=face)
     for position in y[np.isnan(estimate)]:
-        ax.annotate("  not estimable", (0, position), va="center", color=GREY, fontsize=9)
+        ax.annotate("  not estimable", (null, position), va="center", color=GREY, fontsize=9)
+    if isinstance(result, Ratios):
+        _ratio_axis(ax)
     ticks = ax.set_yticks(range(lines), [canvas.plain(label) for label in labels])
     for line in headings:
         ticks[line].label1.set_fontweight("bold")
@@ -190,11 +197,22 @@ def differences(
     return canvas.label_axes(ax, result.title, "", xlabel, ylabel)
 
 
+def _ratio_axis(ax: Axes) -> None:
+    """A log axis, so that a half and a double are equally far from 1, with plain numbers."""
+    ax.set_xscale("log")
+    decades = np.ptp(np.log10(ax.get_xlim()))
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+    if decades < 1:
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
 def _row_labels(result: Result) -> tuple[list[str], list[int], list[str]]:
     """The lines of text beside the axis, which of them are headings, and any footnote."""
     index = result.table.index
     names = [str(name) for name in index.get_level_values(-1)]
-    are_pairs = result.title.startswith("Differences")
+    are_pairs = result.title.startswith(("Differences", "Ratios"))
     if are_pairs:  # a hyphen between numbers reads as a range
         names = [name.replace(" - ", " − ") if name.count(" - ") == 1 else name for name in names]
     if index.nlevels == 1:
@@ -226,7 +244,21 @@ def _conditions(result: Result) -> list[str]:
 def _quantity(means: Means) -> str:
     if means.title.startswith("Slopes"):
         return means.quantity
-    return f"{'adjusted mean' if _conditions(means) else 'mean'} {means.quantity}"
+    words = ["adjusted"] if _conditions(means) else []
+    for note in means.notes:
+        if note.startswith("Back-transformed"):
+            words.append("geometric" if "geometric" in note else "back-transformed")
+    return " ".join([*words, "mean", means.quantity])
+
+
+def _finite_limits(table: pd.DataFrame) -> np.ndarray:
+    """An endless interval, as undoing 1/y can give, is cut off a little beyond everything else."""
+    values = table[["lower", "upper", "estimate"]].to_numpy()
+    finite = values[np.isfinite(values)]
+    if not np.isinf(values).any() or not finite.size:
+        return values[:, :2]
+    margin = 0.15 * np.ptp(finite)
+    return values[:, :2].clip(finite.min() - margin, finite.max() + margin)
 
 
 def _draw_means(
@@ -241,15 +273,21 @@ def _draw_means(
     spread = (0.06 * len(labels) if intervals else 0) if joined else 0.18 * len(labels)
     shifts = canvas.side_by_side(len(labels), min(spread, 0.8))
 
-    ax, handles = canvas.axes(ax), []
+    ax, handles, limits = canvas.axes(ax), [], _finite_limits(table)
     for j, shift in enumerate(shifts):
-        rows, x = table[series == j], np.arange(len(levels)) + shift
+        rows = table[series == j]
+        # By label, since the user may have sorted the table.
+        x = levels.get_indexer(rows.index.get_level_values(along)) + shift
         look = style(j) if joined else style(j) | {"linestyle": "none"}
         handles += ax.plot(x, rows["estimate"].to_numpy(), **look)
         if intervals:
-            ax.vlines(x, rows["lower"], rows["upper"], color=look["color"], linewidth=1.4)
+            ax.vlines(x, *limits[series == j].T, color=look["color"], linewidth=1.4)
+            for end, arrow in enumerate([r"$\downarrow$", r"$\uparrow$"]):
+                if (is_open := np.isinf(rows[["lower", "upper"][end]].to_numpy())).any():
+                    ends = limits[series == j][is_open, end]
+                    ax.plot(x[is_open], ends, arrow, color=look["color"], markersize=9)
         if "letters" in rows:
-            tops = rows["upper"].fillna(rows["estimate"])
+            tops = np.fmax(limits[series == j, 1], rows["estimate"])
             for position, top, text in zip(x, tops, rows["letters"], strict=True):
                 canvas.write_near(
                     ax, text, (position, top), (0, 4), color=look["color"], ha="center"

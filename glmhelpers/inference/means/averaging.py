@@ -148,7 +148,7 @@ class Averaging:
             f"{f} is taken as nested in {listing(outer)}." for f, outer in self.nesting.items()
         ]
         partners = {name for t in self.design.terms if set(t) & set(self.shown) for name in t}
-        in_table = {*listed, *grid.moving}
+        in_table = {*listed, *(x for x, tie in grid.moving.items() if not set(tie) & set(averaged))}
         varying = [
             x for x in frame.covariates if not set(frame.formula.variables[x].columns) <= in_table
         ]

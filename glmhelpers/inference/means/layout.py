@@ -92,7 +92,7 @@ def _names(frame: Frame, names: Names) -> list[str]:
 
 
 def _is_several(value: Any) -> bool:
-    return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1)
+    return isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
 def _values(name: str, given: Any) -> Factor:

@@ -30,8 +30,8 @@ def over(factors: list[Factor], given_scores: Any) -> tuple[Weights, list[str]]:
         note = f"The levels are taken as equally spaced: {listing(factor.levels)}."
         return (labels, _whole_weights(k, len(labels))), [note, *_offer_of_scores(factor)]
     scores = _scores(factor, given_scores)
-    places = (f"{level} at {score:.6g}" for level, score in zip(factor.levels, scores, strict=True))
-    notes = [f"The scores put {listing(places)}."]
+    places = listing(f"{score:.6g}" for score in scores)
+    notes = [f"The levels {listing(factor.levels)} have the scores {places}."]
     if _rises_evenly(scores):
         return (labels, _whole_weights(k, len(labels))), notes
     weights = orthonormal_polynomials(k, scores)[:, : len(labels)].T
