@@ -1,8 +1,16 @@
-"""Time and peak memory of read_table as a file grows: python benchmarks/reading.py"""
+"""Time and peak memory of read_table as a file grows: python benchmarks/reading.py
+
+The files hold two factors and two columns of numbers. The untidy one has a blank row and a total,
+so it is read a row at a time. Times are processor times, the best of a few runs, and pandas reads
+the same file in turn with read_table. The peak is what tracemalloc sees.
+"""
 
 import tempfile
 import time
 import tracemalloc
+import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +18,11 @@ import pandas as pd
 
 import glmhelpers as gh
 
-ROWS = {".csv": [10_000, 100_000, 1_000_000], ".xlsx": [1_000, 10_000, 100_000]}
+ROWS = {
+    "clean.csv": [10_000, 100_000, 1_000_000],
+    "untidy.csv": [100_000],
+    "clean.xlsx": [1_000, 10_000],
+}
 
 
 def save_sample(path: Path, rows: int) -> None:
@@ -25,11 +37,13 @@ def save_sample(path: Path, rows: int) -> None:
         }
     )
     (data.to_csv if path.suffix == ".csv" else data.to_excel)(path, index=False)
+    if path.stem == "untidy":
+        path.write_text(path.read_text() + "\nTotal,,1,1\n")
 
 
-def seconds(path: Path) -> float:
+def seconds(read: Callable, path: Path) -> float:
     start = time.process_time()
-    gh.read_table(path)
+    read(path)
     return time.process_time() - start
 
 
@@ -43,19 +57,22 @@ def peak_bytes(path: Path) -> int:
 
 
 def main() -> None:
-    print("| File | Rows | Size, MB | Time, s | µs a row | Peak, MB | Bytes a row |")
+    warnings.simplefilter("ignore", gh.ReadingWarning)
+    print("| File | Rows | Size, MB | Time, s | pandas, s | Ratio | Peak, MB |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        for suffix, sizes in ROWS.items():
-            path = Path(folder) / f"sample{suffix}"
-            save_sample(path, 10)
-            gh.read_table(path)  # so that imports are not timed
+        for name, sizes in ROWS.items():
+            path = Path(folder) / name
+            pandas = (
+                pd.read_csv if path.suffix == ".csv" else partial(pd.read_excel, engine="openpyxl")
+            )
             for rows in sizes:
                 save_sample(path, rows)
-                taken, peak = seconds(path), peak_bytes(path)
+                runs = [(seconds(gh.read_table, path), seconds(pandas, path)) for _ in range(4)]
+                ours, theirs = np.min(runs, axis=0)
                 print(
-                    f"| {suffix} | {rows:,} | {path.stat().st_size / 1e6:.2f} | {taken:.2f} "
-                    f"| {taken / rows * 1e6:.0f} | {peak / 1e6:.1f} | {peak / rows:.0f} |",
+                    f"| {name} | {rows:,} | {path.stat().st_size / 1e6:.2f} | {ours:.2f} "
+                    f"| {theirs:.3f} | {ours / theirs:.1f} | {peak_bytes(path) / 1e6:.1f} |",
                     flush=True,
                 )
 

@@ -2,14 +2,18 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable
 
-from glmhelpers.errors import GLMError
+import numpy as np
+import pandas as pd
+
+from glmhelpers.errors import GLMError, listing
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 25_000_000
 
-# Only a workbook gives floats. They stay floats so that no decimal mark can be misapplied to them.
+# A number that is already known stays a float, so that no decimal mark can be misapplied to it.
 Cell = str | float
 Row = tuple[Cell, ...]
 Rows = dict[int, Row]  # by row number as a spreadsheet shows it; blank rows are absent
@@ -18,19 +22,6 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\xad\u200b\u200e\u20
 _FULL_WIDTH = {
     ord(plain) + 0xFEE0: plain for plain in map(chr, range(128)) if plain.isalnum() or plain in ".-"
 }
-
-
-@dataclass(frozen=True)
-class Column:
-    """A named column's cells, and the row of the file that each came from."""
-
-    name: str
-    cells: list[Cell]
-    rows: list[int]
-
-    def where(self, cell: Cell) -> str:
-        """Point at the first place that holds `cell`."""
-        return f"Row {self.rows[self.cells.index(cell)]}, column {self.name!r} has {cell!r}"
 
 
 def tidy(text: str) -> str:
@@ -48,6 +39,29 @@ def cell_at(row: Row, position: int) -> Cell:
 def filled(row: Row) -> list[int]:
     """The positions of the cells that are not blank."""
     return [position for position, cell in enumerate(row) if cell != ""]
+
+
+def shown(row: Row) -> str:
+    """The start of a row, for a message."""
+    return listing((cell for cell in row if cell != ""), 5)
+
+
+def where(column: pd.Series, cell: Cell) -> str:
+    """Point at the first place that holds `cell`. A column's index is its rows in the file."""
+    return f"Row {(column == cell).idxmax()}, column {column.name!r} has {cell!r}"
+
+
+def tally(column: pd.Series) -> Counter[Cell]:
+    """How often each cell occurs, in order of appearance."""
+    codes, cells = pd.factorize(column)
+    return Counter(dict(zip(cells.tolist(), np.bincount(codes).tolist(), strict=True)))
+
+
+def mapped(column: pd.Series, change: Callable, dtype: object = None) -> pd.Series:
+    """Apply `change` to a column, calling it once for each distinct cell."""
+    codes, cells = pd.factorize(column)
+    changed = pd.Series([change(cell) for cell in cells.tolist()], dtype=dtype, name=column.name)
+    return changed.take(codes).set_axis(column.index)
 
 
 def check_bytes(size: int, what: str) -> None:

@@ -6,16 +6,10 @@ import re
 from glmhelpers.errors import GLMError
 from glmhelpers.reading.doubts import warn
 
-# UTF-32's mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿŒœŠšŽž€£°±²³µ·ºª«»–—‘’“”…\xa0]|[À-ÿ]{3}")
+_WESTERN = ("cp1252", "replace")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -35,9 +29,11 @@ def decode(raw: bytes, encoding: str | None) -> str:
 
 
 def _marked_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
+    # UTF-32's mark begins with UTF-16's, so it is tried first.
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # In UTF-16, every other byte of digits and separators is zero.
     start = raw[:2000]
     even, odd = start[::2].count(0), start[1::2].count(0)
@@ -50,16 +46,15 @@ def _decode_unmarked(raw: bytes) -> str:
     text = raw.decode("utf-8", "surrogateescape")
     start = text[:2000]
     if len(_CONTROL.findall(start.replace("\0", ""))) > len(start) / 50 or start[:5] == "%PDF-":
-        raise GLMError("The file is not text or an Excel workbook. Save the data as CSV or .xlsx.")
-    stray = _UNDECODED.search(text)
-    if not stray:
+        raise GLMError("The file is not text or a workbook. Save the data as CSV or .xlsx.")
+    if text.isascii() or not (stray := _UNDECODED.search(text)):
         return text
 
     undecoded = len(_UNDECODED.findall(text))
     decoded = len(text) - len(text.encode("ascii", "ignore")) - undecoded
     if decoded > 2 * undecoded:
         name = "UTF-8 with a few cp1252 letters"
-        guess = _UNDECODED.sub(lambda byte: _as_western(byte[0]), text)
+        guess = _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode(*_WESTERN), text)
     else:
         name = _guess_code_page(raw)
         guess = raw.decode(name, "replace")
@@ -72,13 +67,9 @@ def _decode_unmarked(raw: bytes) -> str:
     return guess
 
 
-def _as_western(undecoded: str) -> str:
-    return undecoded.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-
-
 def _guess_code_page(raw: bytes) -> str:
     # A few accented letters are too little for a detector, and are most often Western European.
-    if not _NOT_WESTERN.search(raw.decode("cp1252", "replace")):
+    if not _NOT_WESTERN.search(raw.decode(*_WESTERN)):
         return "cp1252"
     from charset_normalizer import from_bytes
 

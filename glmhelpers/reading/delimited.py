@@ -1,82 +1,73 @@
 """From a text file's characters to rows of cells."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from contextlib import suppress
 from itertools import chain, islice, pairwise
 
 from glmhelpers.errors import GLMError
-from glmhelpers.reading.cells import Row, Rows, check_cells, tidy
+from glmhelpers.reading.aligned import (
+    close_up_tabs,
+    is_spaced,
+    mixes_tabs_and_spaces,
+    split_at_spaces,
+)
+from glmhelpers.reading.cells import Row, Rows, tidy
 from glmhelpers.reading.doubts import warn
-from glmhelpers.reading.numerals import MARKS, is_missing, is_number, is_word, parse
+from glmhelpers.reading.numerals import MARKS, UNIT, is_missing, is_number, parse
 
-SPACES = " "
+SAMPLE_ROWS = 300  # enough to find the table
+_SAMPLE = 200_000  # characters enough to tell the separator
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _DECORATION = re.compile(r"^(?:```\w*|(?=.*[-=]{3})[-=+|: ]{7,})$", re.MULTILINE)
-_TOKEN = re.compile(r'"((?:[^"\\]|\\.)*)"|([^ \t\n]+)')
-_WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
-_SAMPLE = 200_000  # characters enough to tell the layout
 _END = "\0end"
 
 
-def split_text(text: str, sep: str | None, skip: set[int]) -> tuple[Rows, str]:
-    """Return the rows, and the separator that was given, declared or found."""
-    text = _DECORATION.sub("", text.replace("\r\n", "\n").replace("\r", "\n")).rstrip("\x1a")
+def prepare(text: str, sep: str | None) -> tuple[str, str]:
+    """Return the text with plain line ends, and the separator that was given, declared or found."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if any(rule[0] in text and rule in text for rule in ("```", "--", "==")):
+        text = _DECORATION.sub("", text)
     if re.match(r"\s*(?:<(?:!doctype|html|table|\?xml)|\{\s*\"|\[\s*\{|\{\\rtf)", text, re.I):
         raise GLMError("The file is a web page, JSON or rich text. Save the data as CSV or .xlsx.")
     if declared := _SEP_LINE.match(text):
         text, sep = text[declared.end() :], sep or declared[1]
-    sep = sep or _find_separator(text)
+    return text.rstrip("\x1a\n"), sep or _find_separator(text[:_SAMPLE])
 
-    # Repeated labels are tidied once and share their memory.
-    tidied = lru_cache(maxsize=10_000)(tidy)
-    rows: Rows = {}
-    for number, fields in enumerate(_records(text, sep), 1):
-        if number not in skip and any(row := tuple(map(tidied, fields))):
-            _check_quotes(number, fields, sep)
-            rows[number] = row
+
+def split_rows(text: str, sep: str, skip: set[int], most: int | None = None) -> Rows:
+    """The first rows that are not blank, whatever their lengths."""
+    if sep == " ":
+        rows = split_at_spaces(text, skip, most)
+    else:
+        records = ((n, tuple(map(tidy, fields))) for n, fields in _records(text, sep, skip))
+        rows = dict(islice(((number, row) for number, row in records if any(row)), most))
+    if sep == "\t":
+        close_up_tabs(rows, text)
     _make_room_for_row_names(rows, text, sep)
-    if sep == SPACES:
-        _align_ragged_rows(rows, text)
-    return rows, sep
+    return rows
 
 
-def _records(text: str, sep: str) -> Iterator[list[str]]:
-    if sep == SPACES:
-        if _has_spaces_in_labels(text):
-            yield from (_WIDE_GAP.split(line.strip()) for line in io.StringIO(text))
-            return
-        for line in io.StringIO(text):
-            yield [bare or quoted.replace('\\"', '"') for quoted, bare in _TOKEN.findall(line)]
-        return
+def _records(text: str, sep: str, skip: set[int]) -> Iterator[tuple[int, list[str]]]:
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     # A last line of our own shows whether an open quote swallowed the rest of the file.
-    reader = csv.reader(chain(io.StringIO(text), [_END]), delimiter=sep, skipinitialspace=True)
-    number = 1
-    try:
-        for fields in reader:
-            if fields == [_END]:
-                return
+    reader = csv.reader(chain(lines, [_END]), delimiter=sep, skipinitialspace=True)
+    number = 0
+    with suppress(csv.Error):
+        while (fields := next(reader)) != [_END]:
             if fields and fields[-1].endswith(_END):
                 break
-            yield fields
-            number += 1
-    except csv.Error:
-        pass
+            if (number := number + 1) not in skip:
+                _check_quotes(number, fields, sep)
+                yield number, fields
+        else:
+            return
     raise GLMError(
-        f'Row {number} opens a quote (") that is not closed, or has a cell of over '
+        f'Row {number + 1} opens a quote (") that is not closed, or has a cell of over '
         f"{csv.field_size_limit():,} characters. Mend that row in the file."
     )
-
-
-def _has_spaces_in_labels(text: str) -> bool:
-    """Whether only the wide gaps, and not the single spaces, cut every line alike."""
-    lines = [line for line in text[:_SAMPLE].split("\n") if line.strip()][:100]
-    if '"' in text or len({len(line.split()) for line in lines}) < 2 or lines[0].startswith(" "):
-        return False  # R quotes such labels, and indents the header above its row names
-    widths = {len(_WIDE_GAP.split(line.strip())) for line in lines}
-    return len(widths) == 1 and widths != {1}
 
 
 def _check_quotes(number: int, fields: list[str], sep: str) -> None:
@@ -91,7 +82,7 @@ def _check_quotes(number: int, fields: list[str], sep: str) -> None:
 
 def _find_separator(text: str) -> str:
     """Choose the separator that splits most lines and lays bare the most numbers."""
-    unquoted = re.sub(r'"[^"]*"', '""', text[:_SAMPLE])
+    unquoted = re.sub(r'"[^"]*"', '""', text)
     lines = [line for line in unquoted.split("\n") if line.strip() and not line.startswith("# ")]
     lines = lines[:100]
     if _is_one_column_with_commas(lines):
@@ -111,18 +102,23 @@ def _find_separator(text: str) -> str:
     if "," in scores and _commas_are_inside_numbers(lines):
         del scores[","]
     if scores:
-        return max(scores, key=lambda sep: scores[sep])
-    if _is_spaced_table(text):
-        return SPACES
+        best = max(scores, key=lambda sep: scores[sep])
+        return " " if best == "\t" and mixes_tabs_and_spaces(lines) else best
+    if is_spaced(text):
+        return " "
     # One column, or a ragged table whose first column is far the longest.
     return next((sep for sep in ";," if lines and sep in lines[0]), "\t")
 
 
 def _is_one_column_with_commas(lines: list[str]) -> bool:
-    """A name such as "Mass, g" has a space after its comma, and the 12,5 below it has none."""
+    """A name such as "Mass, g" or "Mass,kg" above numbers such as 12,5."""
     name, *values = lines or [""]
+    quantity, _, unit = name.strip().rpartition(",")
+    tails = [value.partition(",")[2].strip() for value in values]
+    # Under "yield,g", a few small numbers that each recur are groups and not decimals.
+    codes = set(tails) <= set("012345") and all(tails.count(tail) > 1 for tail in tails)
     return (
-        ", " in name
+        (", " in name or (len(quantity) > 2 and bool(UNIT.fullmatch(unit)) and not codes))
         and not re.search(r"[\t;|]", name)
         and any("," in value for value in values)
         and all(parse(value, ",") is not None or is_missing(value.strip()) for value in values)
@@ -132,21 +128,6 @@ def _is_one_column_with_commas(lines: list[str]) -> bool:
 def _commas_are_inside_numbers(lines: list[str]) -> bool:
     with_commas = (word for line in lines for word in line.split() if "," in word)
     return "," not in lines[0] and all(map(is_number, with_commas))
-
-
-def _is_spaced_table(text: str) -> bool:
-    """Tell columns separated by spaces from one column of labels such as "Student 1"."""
-    rows = list(islice(filter(None, _records(text[:_SAMPLE], SPACES)), 100))
-    split = [row for row in rows if len(row) > 1]
-    if len(split) < 2:
-        return False
-    if '" "' in text[:_SAMPLE] or re.search(r'^"[^"\n]+" +\S', text[:_SAMPLE], re.MULTILINE):
-        return True  # R's quotes
-    if 2 * len(split) <= len(rows):  # a very ragged table, if it starts as a full one
-        return len(rows[0]) == len(rows[1]) > 1 and all(map(is_number, rows[1]))
-    if len(rows[0]) == 1 and any(map(is_number, rows[1])):
-        return all(row[0] == str(number) for number, row in enumerate(rows[1:], 1))
-    return any(map(is_number, chain(*split)))
 
 
 def _make_room_for_row_names(rows: Rows, text: str, sep: str) -> None:
@@ -164,8 +145,9 @@ def _make_room_for_row_names(rows: Rows, text: str, sep: str) -> None:
         all(len(row) == width for row in body)
         and len(set(names)) == len(names)
         and any(row[-1] for row in body)
+        and (sep != "\t" or all(map(any, zip(*body, strict=True))))  # or a tab was doubled
         and any(map(is_number, body[0]))
-        and (width > 2 or counted or (quoted and sep == SPACES))
+        and (width > 2 or counted or (quoted and sep == " "))
         # Unless R's quotes are there, one comma too many may belong to a label or a number.
         and (sep != "," or quoted or not (", " in text[:_SAMPLE] or _may_split_numbers(body)))
     ):
@@ -180,30 +162,3 @@ def _may_split_numbers(body: list[Row]) -> bool:
         any(parse(f"{a},{b}", mark) is not None for a, b in pairwise(row) for mark in marks)
         for row in body
     )
-
-
-def _align_ragged_rows(rows: Rows, text: str) -> None:
-    """Spaces leave no trace of an empty cell, so put each number under the one above it."""
-    lines = text.split("\n")
-    columns: list[tuple[int, int]] = []
-    full_line, width = "", 0
-    for number, row in rows.items():
-        line = lines[number - 1].expandtabs()
-        if any(map(is_word, row)):
-            continue
-        if len(row) >= width:
-            full_line, width, columns = line, len(row), []
-            continue
-        check_cells(width * len(rows))
-        columns = columns or [token.span() for token in _TOKEN.finditer(full_line)]
-        unplaced = {token.span(): token[0] for token in reversed(list(_TOKEN.finditer(line)))}
-        placed = []
-        for left, right in columns:
-            start, end = next(reversed(unplaced), (0, 0))
-            placed.append(tidy(unplaced.popitem()[1]) if start < right and left < end else "")
-        if unplaced:
-            raise GLMError(
-                f"Row {number} has {len(row)} of {width} numbers, and they do not line up with "
-                f"the columns. Write NA in the gaps, or leave it out with skip_rows=[{number}]."
-            )
-        rows[number] = tuple(placed)

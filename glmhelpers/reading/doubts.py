@@ -5,7 +5,21 @@ import warnings
 
 
 class ReadingWarning(UserWarning):
-    """Data could be read in two ways. The message says which was taken, and how to choose."""
+    """Data could be read in two ways. The message says which was taken, and how to choose.
+
+    Parameters
+    ----------
+    message : str
+        The place in the file, the reading that was taken, and the argument that settles it.
+
+    Examples
+    --------
+    >>> import warnings, glmhelpers as gh
+    >>> with warnings.catch_warnings(action="error", category=gh.ReadingWarning):
+    ...     gh.to_long({"plot": [1, 2, 3], "low": [12, 11, 14]})  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    glmhelpers.reading.doubts.ReadingWarning: Column 'plot' counts 1, 2, 3, ...
+    """
 
 
 def warn(message: str) -> None:

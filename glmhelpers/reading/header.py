@@ -1,21 +1,43 @@
-"""Finding the row of column names below any titles, and cutting the table into columns."""
+"""Finding the row of column names below any titles, and naming the columns."""
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
+
+import pandas as pd
 
 from glmhelpers.errors import GLMError, count, listing
-from glmhelpers.reading.cells import Column, Row, Rows, cell_at, check_cells, filled, tidy
+from glmhelpers.reading.cells import Row, Rows, cell_at, check_cells, filled, shown, tidy
 from glmhelpers.reading.doubts import warn
-from glmhelpers.reading.numerals import is_number, is_word, mostly_numbers, rough_value
+from glmhelpers.reading.numerals import UNIT, is_number, is_word, mostly_numbers, rough_value
 
 NO_HEADER = 0
 
 
-def find_header(rows: Rows, *, named: bool) -> tuple[int, bool]:
-    """Return the number of the table's first row, and whether that row names the columns."""
-    start = dict(islice(rows.items(), 100))
-    start = {n: row for n, row in start.items() if not str(row[0]).startswith("# ")} or start
+def find_header(rows: Rows, *, named: bool, spaced: bool) -> tuple[int, int]:
+    """Return the numbers of the row of names and of the first row that may be data."""
+    start, first = dict(islice(rows.items(), 100)), min(rows)
+    if ids := next((n for n in start if str(start[n][0]).startswith('{"ImportId"')), 0):
+        extra = [number for number in start if first < number <= ids]
+        warn(
+            f"Rows {listing(extra)} hold the questions and codes of a Qualtrics survey, and were "
+            f"left out. Confirm with skip_rows={extra}."
+        )
+        return first, ids + 1
+    top, has_names = _top_row(start, named, spaced)
+    if above := [number for number in start if number < top]:
+        warn(
+            f"The table starts in row {top} ({shown(rows[top])}), so {count(len(above), 'row')} "
+            f"above it ({shown(rows[first])[:60]}) went unread. Confirm with "
+            + (f"header_row={top}" if has_names else f"skip_rows={above}")
+            + ", or give the row of names as header_row=."
+        )
+    return (top, top + 1) if has_names else (NO_HEADER, top)
+
+
+def _top_row(rows: Rows, named: bool, spaced: bool) -> tuple[int, bool]:
+    """The table's first row, and whether that row names the columns."""
+    start = {n: row for n, row in rows.items() if not str(row[0]).startswith("# ")} or rows
     numbers = list(start)
 
     # The later rows show what the data look like.
@@ -54,19 +76,14 @@ def find_header(rows: Rows, *, named: bool) -> tuple[int, bool]:
 
     # A title or a few "key, value" lines can be as wide as the table.
     for previous, number in reversed(list(pairwise(numbers[: min(12, len(numbers) // 2 + 1)]))):
-        after_gap = number > previous + 1
-        if (
-            number > first
-            and could_be_names(start[number])
-            and start[number] != start[first]
-            and (after_gap or (previous == first and any(map(repeats_a_label, data))))
-        ):
-            if not after_gap or any(has_numbers(start[n]) for n in numbers if n < number):
-                warn(
-                    f"Row {number} ({_shown(start[number])}) was read as the column names, and "
-                    f"the rows above it were left out. Settle it with header_row={number} or "
-                    f"header_row={first}."
-                )
+        row = start[number]
+        follows_title = previous == first and any(map(repeats_a_label, data))
+        if spaced:  # here the words of any title pass for cells
+            follows_title |= not any(UNIT.fullmatch(str(cell)) for cell in row) and not any(
+                could_be_data(start[n]) for n in numbers if first <= n < number
+            )
+        is_new = number > first and could_be_names(row) and row != start[first]
+        if is_new and (follows_title or number > previous + 1):
             return number, True
 
     if could_be_data(start[first]):
@@ -80,95 +97,83 @@ def _are_names(number: int, row: Row, repeats_a_label: bool) -> bool:
     rising = len(values) > 1 and all(a < b for a, b in pairwise(values))
     are_names = rising and all(value.is_integer() for value in values) and not repeats_a_label
     warn(
-        f"Row {number} ({_shown(row)}) has numbers where names are expected, and was read as "
+        f"Row {number} ({shown(row)}) has numbers where names are expected, and was read as "
         f"{'the column names' if are_names else 'data'}. If it holds the names, give "
         f"header_row={number}; if it is data, give names=[...]."
     )
     return are_names
 
 
-def _shown(row: Row) -> str:
-    return listing((row[position] for position in filled(row)), 5)
-
-
-def cut_columns(
-    rows: Rows, header_row: int, names: Sequence[str] | None, *, delimited: bool
-) -> list[Column]:
-    """Name the columns below the header, leaving out blank ones and row counters."""
+def as_grid(rows: Rows, header_row: int, top: int) -> pd.DataFrame:
+    """The rows from `top` down, all made as wide as the widest."""
     if header_row != NO_HEADER and header_row not in rows:
         raise GLMError(f"header_row={header_row} is blank, skipped or past the end of the file.")
-    header = rows.get(header_row, ())
-    numbers = [number for number in rows if number > header_row]
-    if not numbers:
+    body = {number: row for number, row in rows.items() if number >= top}
+    if not body:
         raise GLMError(f"There are no data below the column names in row {header_row}.")
-    body = [rows[number] for number in numbers]
-    width = max(len(header), max(map(len, body)))
+    width = max(len(rows.get(header_row, ())), max(map(len, body.values())))
     check_cells(width * len(body))
-    if delimited:
-        _check_lengths(numbers, body, max(len(header), len(names or ())) or len(body[0]))
-
-    found = [
-        (position, Column(str(cell_at(header, position)), cells, numbers))
-        for position in range(width)
-        for cells in [[cell_at(row, position) for row in body]]
-        if cell_at(header, position) != "" or any(cell != "" for cell in cells)
-    ]
-    if header and len(found) > 1 and _counts_rows(found[0][1]) and len(names or ()) != len(found):
-        del found[0]
-    if names is None:
-        names = _own_names(found, header_row)
-    elif len(names) != len(found) or len(set(map(tidy, names))) != len(names):
-        raise GLMError(f"names= needs {count(len(found), 'different name')}, one for each column.")
-    return [
-        Column(tidy(name), column.cells, numbers)
-        for name, (_, column) in zip(names, found, strict=True)
-    ]
+    padded = [row + ("",) * (width - len(row)) for row in body.values()]
+    return pd.DataFrame(padded, index=list(body), dtype=object)
 
 
-def _counts_rows(column: Column) -> bool:
-    """R and pandas save their row numbers in a first column with no name."""
-    first = column.cells[0]
-    return (
-        column.name == ""
-        and first in ("0", "1")
-        and all(cell == str(number) for number, cell in enumerate(column.cells, int(first)))
-    )
-
-
-def _check_lengths(numbers: list[int], body: list[Row], width: int) -> None:
-    for number, row in zip(numbers, body, strict=True):
-        if len(row) > width and any(row[width:]):
+def check_lengths(rows: Rows, kept: pd.Index, width: int, *, spaced: bool) -> None:
+    """A row with a separator too many or too few may have its cells in the wrong columns."""
+    body = {number: rows[number] for number in kept[kept <= max(rows)].tolist() if number in rows}
+    width = width or len(body[min(body)])
+    for number, row in body.items():
+        if any(row[width:]):
             raise GLMError(
-                f"Row {number} ({_shown(row)}) runs past column {width}, the last with a name. "
+                f"Row {number} ({shown(row)}) runs past column {width}, the last with a name. "
                 "Put quotes round any value that contains the separator; or give the right sep=, "
                 f"names= for every column, or skip_rows=[{number}]."
             )
-    used = max(filled(row)[-1] for row in body) + 1
-    short = next((index for index, row in enumerate(body) if len(row) < used), None)
-    if short is None:
-        return
-    tail = body[short:]
-    ragged = all(len(a) >= len(b) for a, b in pairwise(tail)) and not any(
-        is_word(cell) for row in tail for cell in row
-    )
-    if not ragged:
+    used = max((filled(row)[-1] + 1 for row in body.values()), default=width)
+    if spaced and used < width:
         warn(
-            f"Row {numbers[short]} ({_shown(body[short])}) stops at column {len(body[short])} of "
-            f"{used}, and the rest was read as empty. Add the missing separators, or leave it out "
-            f"with skip_rows=[{numbers[short]}]."
+            f"The header has {width} words, but the rows have {used} cells. If a name has a space "
+            "in it, put it in quotes, or give names= and leave the header out with skip_rows=."
+        )
+    short = next((number for number, row in body.items() if len(row) < used), 0)
+    tail = [row for number, row in body.items() if 0 < short <= number]
+    if any(len(a) < len(b) for a, b in pairwise(tail)) or any(map(is_word, chain(*tail))):
+        warn(
+            f"Row {short} ({shown(body[short])}) stops at column {len(body[short])} of {used}, "
+            "and the rest was read as empty. Add the missing separators, or leave it out with "
+            f"skip_rows=[{short}]."
         )
 
 
-def _own_names(found: list[tuple[int, Column]], header_row: int) -> list[str]:
+def name_columns(
+    body: pd.DataFrame, header: Row, header_row: int, names: Sequence[str] | None
+) -> dict[str, pd.Series]:
+    """The columns by name, leaving out blank ones and row counters."""
+    written = {p: str(cell_at(header, p)) for p in body}
+    written = {p: name for p, name in written.items() if name or (body[p] != "").any()}
+    first = min(written)
+    # R and pandas save their row numbers in a first column with no name.
+    if header and not written[first] and 1 < len(written) != len(names or ()):
+        start = int(body[first].iloc[0] in (1, "1"))
+        if all(cell in (number, str(number)) for number, cell in enumerate(body[first], start)):
+            del written[first]
+    if names is None:
+        names = _own_names(written, header_row)
+    elif len(names) != len(written) or len(set(map(tidy, names))) != len(names):
+        raise GLMError(
+            f"names= needs {count(len(written), 'different name')}, one for each column."
+        )
+    return {name: body[p].rename(name) for name, p in zip(map(tidy, names), written, strict=True)}
+
+
+def _own_names(written: dict[int, str], header_row: int) -> list[str]:
     """The header's names, with one made up for each that is blank or repeated."""
-    written = {column.name for _, column in found}
     names: dict[str, None] = {}
-    for position, column in found:
-        name = column.name or ("row" if header_row and not names else f"column_{position + 1}")
-        while name in names or (name != column.name and name in written):
+    for position, own in written.items():
+        name = own or ("row" if header_row and not names else f"column_{position + 1}")
+        while name in names or (name != own and name in written.values()):
             name += f"_{position + 1}"
-        if header_row and names and name != column.name:
-            fault = f"repeats the name {column.name!r}" if column.name else "has no name"
+        if header_row and names and name != own:
+            fault = f"repeats the name {own!r}" if own else "has no name"
             warn(
                 f"Row {header_row}, column {position + 1} {fault}, so it is called {name!r}. "
                 "Choose every column's name with names=[...]."

@@ -7,7 +7,11 @@ from collections.abc import Iterable
 from glmhelpers.reading.cells import Cell
 
 MARKS = (".", ",")
-_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "?", "-", "--", "–", "—"}
+EXACT_DIGITS = 15  # all that a float is sure to keep
+MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "?", "-", "--", "–", "—"}
+UNIT = re.compile(
+    r"[(\[]?(?:[kcmµn]?[gml]|s|h|sec|lbs?|oz|ft|ppm|years|days|%|°[CF]|\w+/\w+)[)\]]?"
+)
 _SYMBOLS = "$€£¥₹% "
 
 
@@ -36,12 +40,21 @@ def parse(cell: Cell, decimal: str) -> float | None:
     return float(digits.translate(_TO_PYTHON[decimal]))
 
 
-def rough_value(cell: Cell) -> float:
-    """The cell's value before the decimal mark is settled, or NaN."""
-    for mark in MARKS:
+def rough_value(cell: Cell, first: str = ".") -> float:
+    """The cell's value under the `first` decimal mark, or else under the other, or else NaN."""
+    for mark in (first, "," if first == "." else "."):
         if (value := parse(cell, mark)) is not None:
             return value
     return math.nan
+
+
+def marks_shown(cells: Iterable[Cell]) -> dict[str, list[Cell]]:
+    """For each decimal mark, the cells that are numbers under it alone, such as 1,5 for ","."""
+    marked: dict[str, list[Cell]] = {}
+    for cell in cells:
+        if len(marks := [mark for mark in MARKS if parse(cell, mark) is not None]) == 1:
+            marked.setdefault(marks[0], []).append(cell)
+    return marked
 
 
 def symbol(cell: Cell) -> str:
@@ -57,7 +70,7 @@ def is_number(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     """Whether the cell is blank or a usual way to mark a missing number."""
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return str(cell).lower() in MISSING
 
 
 def is_word(cell: Cell) -> bool:

@@ -2,8 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace as changed
-from itertools import accumulate
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -11,15 +9,17 @@ from typing import Any
 import pandas as pd
 
 from glmhelpers.errors import GLMError, check_choice, unknown
-from glmhelpers.reading.cells import Cell, Column, check_bytes, tidy
+from glmhelpers.reading.beside import without_output
+from glmhelpers.reading.cells import Cell, check_bytes, mapped, tidy
 from glmhelpers.reading.decoding import decode
-from glmhelpers.reading.delimited import split_text
+from glmhelpers.reading.delimited import SAMPLE_ROWS, prepare, split_rows
 from glmhelpers.reading.extra_rows import drop_extra_rows
-from glmhelpers.reading.header import NO_HEADER, cut_columns, find_header
+from glmhelpers.reading.header import as_grid, check_lengths, find_header, name_columns
 from glmhelpers.reading.labels import as_text, check_labels_given_once
 from glmhelpers.reading.numerals import MARKS, rough_value
+from glmhelpers.reading.regular import parse_regular
+from glmhelpers.reading.stored import is_labelled, is_workbook, read_labelled, read_workbook
 from glmhelpers.reading.values import convert
-from glmhelpers.reading.workbook import is_workbook, read_workbook
 
 Markers = str | float | Sequence[str | float]
 
@@ -39,27 +39,55 @@ def read_table(
     missing: Markers | Mapping[str, Markers] = (),
     replace: Mapping[str, Mapping[Any, Any]] | None = None,
     fill_down: str | Sequence[str] = (),
+    column_range: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, space-separated or Excel file of up to 50 MB.
+    """Read a text, Excel, LibreOffice, SPSS or Stata file of up to 50 MB.
 
     Start with the path alone. Where the file can be read in two ways, a `ReadingWarning` or a
     `GLMError` names the place and the argument that settles it. Rows count from 1, as in a
     spreadsheet.
 
-    Args:
-        path: The file. It is never changed.
-        sheet: The name of a workbook's sheet.
-        encoding: A text file's encoding, such as "cp1252".
-        sep: The character between a text file's cells; " " means any run of spaces and tabs.
-        decimal: The decimal mark, "." or ",". The other one then separates thousands.
-        header_row: The row that holds the column names, or 0 if none does.
-        names: A name for every column, in place of the file's.
-        skip_rows: Rows to leave out.
-        keep_rows: Rows that are data, though they look like units, notes or totals.
-        text: Columns to keep as written, such as ids with leading zeros.
-        missing: Further values that mean missing, for all columns or as {column: values}.
-        replace: Corrections, as {column: {written: meant}}.
-        fill_down: Columns in which an empty cell repeats the value above it.
+    Parameters
+    ----------
+    path : str or Path
+        The file. It is never changed.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    encoding, sep, decimal : str, optional
+        The encoding, such as "cp1252"; the character between cells, where " " means any run of
+        spaces and tabs; and the decimal mark, "." or ",".
+    header_row : int, optional
+        The row that holds the column names, or 0 if none does.
+    names : list of str, optional
+        A name for every column, in place of the file's.
+    skip_rows, keep_rows : int or list of int
+        Rows to leave out, and rows that are data though they look like units, notes or totals.
+    text : str or list of str
+        Columns to keep as written, such as ids with leading zeros.
+    missing : value, list or dict
+        Further values that mean missing, for all columns or as {column: values}.
+    replace : dict, optional
+        Corrections, as {column: {written: meant}}.
+    fill_down : str or list of str
+        Columns in which an empty cell repeats the value above it.
+    column_range : str, optional
+        The columns to read, by their spreadsheet letters, such as "A:C".
+
+    Returns
+    -------
+    DataFrame
+        The table, with numbers as numbers and labels as text.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, glmhelpers as gh
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trial.csv")
+    ...     _ = path.write_text("dose;gain\\nlow;1,5\\nhigh;lost")
+    ...     gh.read_table(path, missing="lost")
+       dose  gain
+    0   low   1.5
+    1  high   NaN
     """
     if decimal is not None:
         check_choice("decimal mark", decimal, MARKS)
@@ -69,39 +97,57 @@ def read_table(
         raise GLMError(f"header_row= must be a row number, or 0 for none, not {header_row!r}.")
     skip, keep = _row_numbers("skip_rows", skip_rows), _row_numbers("keep_rows", keep_rows)
     names = None if names is None else [str(name) for name in _listed(names)]
+    settled = [
+        name for given in (text, missing, replace or (), fill_down) for name in _listed(given)
+    ]
 
-    raw = _read_bytes(path)
+    raw, content = _read_bytes(path), ""
     if is_workbook(raw):
-        rows, sep = read_workbook(raw, sheet, skip), None
+        rows = read_workbook(raw, sheet, skip)
     elif sheet is not None:
-        raise GLMError("The file is text, not a workbook, so it has no sheets. Leave sheet= out.")
+        raise GLMError("The file is not a workbook, so it has no sheets. Leave sheet= out.")
+    elif is_labelled(raw):
+        rows = read_labelled(raw, encoding, skip, settled)
+        header_row, keep = 1, set(rows)  # such a file holds nothing but its table
     else:
-        rows, sep = split_text(decode(raw, encoding), sep, skip)
-    if not rows:
+        content, sep = prepare(decode(raw, encoding), sep)
+        rows = split_rows(content, sep, skip, SAMPLE_ROWS)
+    table = without_output(rows, column_range)
+    if not table:
         raise GLMError(f"There are no data in {os.fspath(path)!r}: it is empty.")
 
+    top = (header_row or 0) + 1
     if header_row is None:
-        top, has_names = find_header(rows, named=names is not None)
-        rows = {number: row for number, row in rows.items() if number >= top}
-        header_row = top if has_names else NO_HEADER
-    drop_extra_rows(rows, header_row, keep, [tidy(str(name)) for name in _listed(text)])
-    columns = cut_columns(rows, header_row, names, delimited=sep is not None)
-    del raw, rows
+        header_row, top = find_header(table, named=names is not None, spaced=sep == " ")
+    header, body = table.get(header_row, ()), None
+    if content and sep and table is rows and (header or not header_row):
+        width = len(header or rows[max(rows)])
+        body = parse_regular(content, sep, decimal, rows, top, width, bool(settled))
+    if body is None:
+        if content and sep and len(rows) == SAMPLE_ROWS:
+            table = without_output(split_rows(content, sep, skip), column_range)
+        body, header = as_grid(table, header_row, top), table.get(header_row, ())
+    elif skip:
+        body = body.drop(skip, errors="ignore")
+    body = drop_extra_rows(body, header, keep, [tidy(str(name)) for name in _listed(text)])
+    if content:
+        check_lengths(table, body.index, max(len(header), len(names or ())), spaced=sep == " ")
+    columns = name_columns(body, header, header_row, names)
 
-    known = [column.name for column in columns]
+    known = list(columns)
     as_written, to_fill = _columns_named(text, known), _columns_named(fill_down, known)
-    corrections = _corrections(replace, missing, known)
-    for index, column in enumerate(columns):
-        mends = corrections[column.name]
-        if column.name in to_fill:
-            column = changed(column, cells=list(accumulate(column.cells, _or_above)))
-        elif index < len(columns) - 1 and "" not in mends:
-            check_labels_given_once(column)
-        columns[index] = _corrected(column, mends)
-    inferred = convert([c for c in columns if c.name not in as_written], decimal, sep)
-    return pd.DataFrame(
-        {c.name: as_text(c) if c.name in as_written else inferred[c.name] for c in columns}
-    )
+    for name, mends in _corrections(replace, missing, known).items():
+        if name in to_fill:
+            cells = columns[name].astype(object)
+            columns[name] = cells.mask(cells == "").ffill().fillna("")
+        elif name != known[-1] and "" not in mends:
+            check_labels_given_once(columns[name])
+        if mends:
+            columns[name] = _corrected(columns[name], mends)
+    inferred = [column for name, column in columns.items() if name not in as_written]
+    columns |= convert(inferred, decimal, sep if content else None)
+    columns |= {name: as_text(columns[name]) for name in as_written}
+    return pd.DataFrame(columns, copy=False).reset_index(drop=True)
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -157,26 +203,13 @@ def _corrections(replace: Any, missing: Any, known: list[str]) -> dict[str, dict
         name = names.get(given) or _columns_named(given, known)[0]
         for written, meant in mends.items():
             key = float(written) if isinstance(written, int | float) else tidy(str(written))
-            corrections[name][key] = _as_cell(meant)
+            cell = float(meant) if isinstance(meant, float) else tidy(str(meant))
+            corrections[name][key] = "" if pd.isna(meant) else cell
     return corrections
 
 
-def _as_cell(value: object) -> Cell:
-    if pd.isna(value):
-        return ""
-    return float(value) if isinstance(value, float) else tidy(str(value))
-
-
-def _or_above(above: Cell, cell: Cell) -> Cell:
-    return above if cell == "" else cell
-
-
-def _corrected(column: Column, mends: dict[Cell, Cell]) -> Column:
+def _corrected(column: pd.Series, mends: dict[Cell, Cell]) -> pd.Series:
     """Match by text or by value, so that missing=-999 finds "-999.0" too."""
-    if not mends:
-        return column
-    new = {
-        cell: mends.get(cell, mends.get(str(cell), mends.get(rough_value(cell), cell)))
-        for cell in set(column.cells)
-    }
-    return changed(column, cells=[new[cell] for cell in column.cells])
+    return mapped(
+        column, lambda c: mends.get(c, mends.get(str(c), mends.get(rough_value(c), c))), object
+    )

@@ -21,12 +21,30 @@ def to_long(
 ) -> pd.DataFrame:
     """Stack a table with one column for each group. Empty cells are left out.
 
-    Args:
-        data: The wide table, or a dict of lists that may differ in length.
-        factor: The name for the new column of groups, a categorical in column order.
-        response: The name for the new column of numbers.
-        keep: Columns that describe a row, such as its block, to repeat beside each number.
-        groups: The columns to stack. By default, all that are not kept.
+    Parameters
+    ----------
+    data : DataFrame or dict
+        The wide table, or a dict of lists that may differ in length.
+    factor, response : str
+        Names for the new column of groups and the new column of numbers.
+    keep : str or list of str
+        Columns that describe a row, such as its block, to repeat beside each number.
+    groups : list of str, optional
+        The columns to stack. By default, all that are not kept.
+
+    Returns
+    -------
+    DataFrame
+        One row for each observation. The groups are a categorical, in column order.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> gh.to_long({"low": [12, 11], "high": [19]}, factor="dose", response="gain")
+       dose  gain
+    0   low  12.0
+    1   low  11.0
+    2  high  19.0
     """
     data = as_pandas(data)
     if isinstance(data, Mapping):

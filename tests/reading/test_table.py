@@ -33,12 +33,6 @@ SAME_AS_CLEAN = {
     "semicolons and decimal commas": SEMICOLONS,
     "quoted decimal commas": 'dose,gain\nlow,"1,5"\nlow,2\nhigh,3\nhigh,"4,25"\n',
     "sep line": "sep=;\n" + SEMICOLONS,
-    "title": "Trial\n" + CLEAN,
-    "padded title": "Trial,\n,\n" + CLEAN,
-    "title with a comma": "Trial, spring\n\n" + CLEAN,
-    "title with a comma, semicolons": "Trial, spring\n" + SEMICOLONS,
-    "long preamble": "A line of text\n" * 6 + CLEAN,
-    "comments": "# Exported: today, at noon\n# Source: lab\n" + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n") + ",\n  \n",
     "blank columns": "".join(f",{line.replace(',', ',,')},\n" for line in CLEAN.split()),
     "separator after data only": "dose,gain\nlow,1.5,\nlow,2,\nhigh,3,\nhigh,4.25,\n",
@@ -46,7 +40,12 @@ SAME_AS_CLEAN = {
     "exponent and full width": CLEAN.replace("1.5", "15E-1").replace("3", "３"),
     "currency": "dose,gain\nlow,$1.50\nlow,$2\nhigh,$3\nhigh,$4.25\n",
     "whitespace": SPACED.replace(" ", "   "),
-    "whitespace with a title": "A small trial of doses\n\n" + SPACED,
+    "a doubled tab": "dose\tgain\nlow\t\t1.5\nlow\t\t2\nhigh\t\t3\nhigh\t\t4.25\n",
+    "one doubled tab": "dose\tgain\nlow\t1.5\nlow\t\t2\nhigh\t3\nhigh\t4.25\n",
+    "a doubled tab in the header": "dose\t\tgain\nlow\t1.5\nlow\t2\nhigh\t3\nhigh\t4.25\n",
+    "as many tabs, elsewhere": "dose\tgain\t\nlow\t\t1.5\nlow\t\t2\nhigh\t\t3\nhigh\t\t4.25\n",
+    "tabs and spaces": "dose  gain\nlow\t1.5\nlow \t2\nhigh 3\nhigh\t\t4.25\n",
+    "NumPy's header": "# " + SPACED,
     "whitespace with decimal commas": SEMICOLONS.replace(";", " "),
     "write.table": '"dose" "gain"\n"1" "low" 1.5\n"2" "low" 2\n"3" "high" 3\n"4" "high" 4.25\n',
     "printed by R": "  dose gain\n1  low 1.50\n2  low 2.00\n3 high 3.00\n4 high 4.25\n",
@@ -62,7 +61,40 @@ def test_ordinary_forms_equal_the_clean_file(saved, form):
     assert contents(gh.read_table(saved(SAME_AS_CLEAN[form]))) == TABLE
 
 
+ABOVE = {
+    "title": "Trial\n" + CLEAN,
+    "padded title": "Trial,\n,\n" + CLEAN,
+    "title with a comma": "Trial, spring\n\n" + CLEAN,
+    "title with a comma, semicolons": "Trial, spring\n" + SEMICOLONS,
+    "long preamble": "A line of text\n" * 6 + CLEAN,
+    "comments": "# Exported: today, at noon\n# Source: lab\n" + CLEAN,
+    "whitespace, title and gap": "A small trial of doses\n\n" + SPACED,
+    "whitespace, long title": "Trial 3 of the doses, in 2020\n" + SPACED,
+    "whitespace, title as wide as the table": "Dose trial\n" + SPACED,
+    "whitespace, comments": "# Trial\n#of doses\n# in May 2020\n" + SPACED,
+    "tabs that line up": "Dose trial\ndose\t\tgain\nlow\t\t1.5\nlow\t\t2\nhigh\t3\nhigh\t4.25",
+}
+
+
+@pytest.mark.parametrize("form", ABOVE)
+def test_rows_above_the_header_are_left_out_and_mentioned(saved, form):
+    path = saved(ABOVE[form])
+    row = 1 + next(n for n, line in enumerate(ABOVE[form].split("\n")) if "gain" in line)
+    with pytest.warns(gh.ReadingWarning, match=f"above it.*header_row={row}"):
+        assert contents(gh.read_table(path)) == TABLE
+    assert contents(gh.read_table(path, header_row=row)) == TABLE
+
+
 READ_AS = {
+    "an empty cell between tabs": (
+        "a\tb\tc\n1\t\t3\n4\t5\t6\n7\t8\t\t9\n",
+        {"a": [1, 4, 7], "b": [None, 5, 8], "c": [3, 6, 9]},
+    ),
+    "tabs after labels with spaces": (
+        "diet\t\ty\nno fat\t\t1\nhigh in fat\t2\n",
+        {"diet": ["no fat", "high in fat"], "y": [1, 2]},
+    ),
+    "g for group": ("mass,g\n7,1\n8,1\n6,2\n9,2\n", {"mass": [7, 8, 6, 9], "g": [1, 1, 2, 2]}),
     "thousands commas": ('y\n"1,234.5"\n"2,000"\n', {"y": [1234.5, 2000]}),
     "thousands points": ("g;y\na;1.234,5\nb;2.000\n", {"g": ["a", "b"], "y": [1234.5, 2000]}),
     "thousands spaces": ("y\n1\u202f234,5\n2'000\n", {"y": [1234.5, 2000]}),
@@ -82,7 +114,6 @@ READ_AS = {
     "true and false": ("b\nTRUE\nfalse\n", {"b": [True, False]}),
     "one column, decimal commas": ("y\n1,5\n2,5\n", {"y": [1.5, 2.5]}),
     "one column, spaces": ("name\nStudent 1\nStudent 2\n", {"name": ["Student 1", "Student 2"]}),
-    "one column, title": ("Trial\n\ny\n1\n2\n3\n", {"y": [1, 2, 3]}),
     "long ids": ("id\n12345678901234567\n", {"id": ["12345678901234567"]}),
     "semicolons in remarks": ("y,note\n1,a; b\n2,c; d\n", {"y": [1, 2], "note": ["a; b", "c; d"]}),
     "named rows": (
@@ -94,10 +125,6 @@ READ_AS = {
         {"row": ["car a", "car b"], "x": [21, 22], "y": [2.5, 3]},
     ),
     "ragged": ("a,b\n1,2\n3,4\n5\n", {"a": [1, 3, 5], "b": [2, 4, None]}),
-    "ragged below a title": (
-        "Trial,\na,b\n1,2\n3,\n5,\n4,\n",
-        {"a": [1, 3, 5, 4], "b": [2, None, None, None]},
-    ),
     "spaces in aligned labels": (
         "diet    y\nDiet A  1\nDiet B  2\n",
         {"diet": ["Diet A", "Diet B"], "y": [1, 2]},
@@ -131,6 +158,37 @@ def with_dose(*doses):
 
 # The file, what the warning says, the argument that settles it, and the table that then results.
 DOUBTS = {
+    "space in a name": (
+        SPACED.replace("gain", "weight gain"),
+        "header has 3 words",
+        {"names": ["dose", "gain"], "skip_rows": 1},
+        TABLE,
+    ),
+    "footnote below spaces": (
+        SPACED + "Source: lab book\n",
+        "Row 6.*a note",
+        {"skip_rows": 6},
+        TABLE,
+    ),
+    "one column, title": ("Trial\n\ny\n1\n2\n3\n", "row 3", {"header_row": 3}, {"y": [1, 2, 3]}),
+    "ragged below a title": (
+        "Trial,\na,b\n1,2\n3,\n5,\n4,\n",
+        "header_row=2",
+        {"header_row": 2},
+        {"a": [1, 3, 5, 4], "b": [2, None, None, None]},
+    ),
+    "one column, unit after a comma": (
+        "Mass,g\n1,5\n2,75\n3,25\n",
+        "'Mass,g'.*one column.*sep=';'",
+        {"sep": ";"},
+        {"Mass,g": [1.5, 2.75, 3.25]},
+    ),
+    "Qualtrics": (
+        CLEAN.replace("\n", '\nWhich?,How much?\n"{""ImportId"":""QID1""}",{}\n', 1),
+        r"Qualtrics.*skip_rows=\[2, 3\]",
+        {"skip_rows": [2, 3]},
+        TABLE,
+    ),
     "one column, comma in its name": (
         "Mass, g\n1,5\n2\n3,25\n",
         "'Mass, g'.*one column.*sep=';'",
@@ -308,7 +366,17 @@ def test_a_doubt_is_named_and_can_be_settled(saved, kind):
 
 
 @pytest.mark.parametrize(
-    "kind", ["total", "subtotals", "units", "footnote", "two-row header", "details above"]
+    "kind",
+    [
+        "total",
+        "unlabelled total",
+        "subtotals",
+        "units",
+        "footnote",
+        "two-row header",
+        "details above",
+        "Qualtrics",
+    ],
 )
 def test_rows_that_are_not_data_are_left_out(saved, kind):
     with pytest.warns(gh.ReadingWarning):
@@ -328,6 +396,44 @@ def test_code_pages(saved, encoding, labels):
     with pytest.warns(gh.ReadingWarning, match="row 2.*encoding="):
         assert list(gh.read_table(path)["g"]) == labels
     assert list(gh.read_table(path, encoding=encoding)["g"]) == labels
+
+
+@pytest.mark.parametrize("rows", ["a,1\nb,2\nc,0\nd,4\ne,7", "1,1\n2,2\n1,0\n2,4\n6,7"])
+def test_a_last_row_is_not_dropped_for_being_the_sum_of_the_others(saved, rows):
+    path = saved("x,y\n" + rows)
+    with pytest.warns(gh.ReadingWarning, match=r"was kept.*skip_rows=\[6\]"):
+        assert list(gh.read_table(path)["y"]) == [1, 2, 0, 4, 7]
+    assert len(gh.read_table(path, keep_rows=6)) == 5
+
+
+def test_a_gap_among_tabs_that_line_up(saved):
+    path = saved("diet\t\tx\ty\nnone\t\t1\t2\nnitrogen\t3\t4\nnitrogen\t\t6\n")
+    with pytest.warns(gh.ReadingWarning, match="row 4"):
+        data = contents(gh.read_table(path))
+    assert (data["x"], data["y"]) == ([1, 3, None], [2, 4, 6])
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("Low,1.5", "different groups"),
+        ("low,lost", "among numbers"),
+        ("low,007", "leading zeros"),
+        ('low,"1,234"', "decimal="),
+        ("low", "stops at column 1"),
+        ("Total,9", "a total"),
+        ("dose,gain", "names again"),
+    ],
+)
+def test_a_doubt_far_down_a_long_file(saved, line, message):
+    half = "low,1.5\nhigh,2\n" * 400
+    with pytest.warns(gh.ReadingWarning, match=f"Row 802.*{message}"):
+        gh.read_table(saved(f"dose,gain\n{half}{line}\n{half}"))
+
+
+def test_labels_that_turn_to_digits_far_down_stay_as_written(saved):
+    data = gh.read_table(saved("g,y\n" + "a,1\n" * 400 + "1.0,2\n" * 600_000), text="g")
+    assert set(data["g"]) == {"a", "1.0"}
 
 
 def test_one_windows_letter_in_a_utf8_file(saved):
@@ -352,9 +458,11 @@ REFUSALS = {
     "unquoted decimal comma": (CLEAN.replace(".", ","), {}, "Row 2.*column 2.*sep="),
     "open quote": (CLEAN.replace("high,3", '"high,3'), {}, "Row 4 opens a quote"),
     "numbers out of line": ("a     b     c\n1     2     3\n   4     5\n", {}, "Row 3.*line up"),
+    "column range": (CLEAN, {"column_range": "1:2"}, "letters"),
+    "damaged SPSS file": (b"$FL2", {}, "damaged"),
     "binary": (bytes(range(256)), {}, "not text"),
     "web page": ("<html><table>", {}, "web page"),
-    "old workbook": (b"\xd0\xcf\x11\xe0", {}, r"\.xls.*Save As"),
+    "old workbook": (b"\xd0\xcf\x11\xe0", {}, "damaged.*Save As"),
     "damaged workbook": (b"PK\x03\x04", {}, "damaged"),
     "wrong encoding": (b"g\n\xe9\n", {"encoding": "utf-8"}, "Row 2 is not utf-8"),
     "unknown encoding": (CLEAN, {"encoding": "excel"}, "no encoding 'excel'"),
