@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from glmhelpers.checking import mixed_checks
+from glmhelpers.checking.own_effects import slope_notes
+from glmhelpers.checking.readings import Checks
 from glmhelpers.design.frame import model_frame
 from glmhelpers.design.random_terms import refuse_error_strata, split_formula
 from glmhelpers.display.results import Result
@@ -73,7 +76,9 @@ def mixed(
     frame = model_frame(fixed, data, groupings=columns)
     frame = replace(frame, formula=replace(frame.formula, text=formula.strip()))
     solution = solve_frame(frame, coding, reference)
-    return MixedFit(Mixed(solution, [Grouping.of(frame, names) for names in groupings]))
+    basis = Mixed(solution, [Grouping.of(frame, names) for names in groupings])
+    basis.notes += slope_notes(basis)
+    return MixedFit(basis)
 
 
 class MixedFit(Fit):
@@ -201,3 +206,32 @@ class MixedFit(Fit):
         'F(1, 4) = 5.09, p = .087'
         """
         return MixedAnova(self._basis, type, effect_sizes)
+
+    def check(self) -> Checks:
+        """Checks of the residuals, and of the equal correlation that a random intercept assumes.
+
+        It tests whether the units have their own slopes, or their own effects of a factor, and
+        tests each repeated factor for sphericity. Where every unit has every level of that factor,
+        it gives Greenhouse and Geisser's ε, and the p for F on ε times both its df. With S the
+        covariance of m orthonormal contrasts among the levels, ε = tr(S)² / (m tr(S²)).
+
+        Returns
+        -------
+        Checks
+            `statistic`, `p` and `reading` for each check. Its `failed`, `undecided` and `remedies`
+            are lists of sentences for a report.
+
+        Examples
+        --------
+        >>> import numpy as np, glmhelpers as gh
+        >>> from scipy.linalg import helmert
+        >>> y = np.array([[3, 4, 9], [7, 9, 8], [5, 5, 12], [8, 10, 11], [12, 13, 19]])
+        >>> S = np.cov(helmert(3) @ y.T)
+        >>> print(round(np.trace(S) ** 2 / (2 * np.trace(S @ S)), 3))
+        0.51
+        >>> data = {"id": np.repeat(range(5), 3), "time": list("abc") * 5, "y": y.ravel()}
+        >>> checks = gh.mixed("y ~ time + (1 | id)", data).check()
+        >>> print(checks.table.loc["Greenhouse-Geisser ε (time)", "statistic"].round(3))
+        0.51
+        """
+        return mixed_checks.check(self._basis)

@@ -20,8 +20,10 @@ from glmhelpers.display.guidance import Guided
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.basis import Basis, Ordinary
+from glmhelpers.estimation.mixed import Mixed
 from glmhelpers.estimation.robust import Robust
 from glmhelpers.estimation.solver import Solution, solve
+from glmhelpers.estimation.within_units import RowFit, WithinUnits
 from glmhelpers.explaining.anova import Anova
 from glmhelpers.explaining.coefficients import explain_coefficients
 from glmhelpers.explaining.estimability import Verdict
@@ -113,8 +115,14 @@ def solution_of(fit: "Fit", call: str = "This") -> Solution:
     return basis.solution
 
 
+def row_fit_of(fit: "Fit") -> RowFit:
+    """The fitted values, residuals and leverages of any kind of fit."""
+    basis = basis_of(fit)
+    return WithinUnits(basis) if isinstance(basis, Mixed) else basis.solution
+
+
 def ordinary_solution(fit: "Fit", call: str) -> Solution:
-    """The same, for a call that also assumes one error variance."""
+    """The solver's result, for a call that assumes one error variance."""
     basis = basis_of(fit)
     if not isinstance(basis, Ordinary):
         raise GLMError(
@@ -265,7 +273,7 @@ class Fit(Guided):
 
     def influence(self) -> Result:
         """Leverage, standardized and studentized residuals, and Cook's distance for each row."""
-        return diagnostics.influence(solution_of(self, "influence()"))
+        return diagnostics.influence(row_fit_of(self))
 
     def check(self) -> Checks:
         """Checks of spread, normality, rows that stand out and curvature, in plain words.

@@ -49,7 +49,7 @@ class Finding:
     qualifier: str = ""
 
 
-def _verdict(p: float, *, has_enough: bool) -> Verdict:
+def verdict_of(p: float, *, has_enough: bool) -> Verdict:
     return "failed" if p < ALPHA else "passed" if has_enough and p >= ALPHA else "undecided"
 
 
@@ -75,7 +75,7 @@ def equal_spread(
     ratio = largest / smallest if np.sqrt(smallest) > NO_SPREAD * np.sqrt(largest) else np.inf
 
     f, p = _brown_forsythe(list(groups.values()))
-    verdict = _verdict(p, has_enough=np.median(sizes) >= LEAST_IN_GROUP)
+    verdict = verdict_of(p, has_enough=np.median(sizes) >= LEAST_IN_GROUP)
     # Bartlett's test is easily misled by long tails, so it only backs up the other, strictly.
     is_glaring = (
         verdict != "failed"
@@ -121,7 +121,7 @@ def normality(residuals: np.ndarray, df_resid: float) -> Finding:
     if len(residuals) < 3 or not np.ptp(residuals):
         return Finding("Shapiro-Wilk", "undecided")
     statistic, p = shapiro(residuals / residuals.std())
-    verdict = _verdict(p, has_enough=True) if df_resid >= LEAST_DF else "undecided"
+    verdict = verdict_of(p, has_enough=True) if df_resid >= LEAST_DF else "undecided"
     return Finding("Shapiro-Wilk", verdict, statistic, p)
 
 
@@ -133,7 +133,7 @@ def outliers(studentized: pd.Series, df_resid: float) -> list[Finding]:
     adjusted = np.minimum(len(sizes) * two_sided_p(sizes.to_numpy(), df_resid - 1), 1)
     rows = tuple(sizes.index[adjusted < ALPHA]) or (sizes.idxmax(),)
     p = adjusted.min()
-    verdict = _verdict(p, has_enough=df_resid >= LEAST_DF)
+    verdict = verdict_of(p, has_enough=df_resid >= LEAST_DF)
     return [Finding("largest |studentized residual|", verdict, sizes.max(), p, rows, len(sizes))]
 
 
@@ -165,7 +165,7 @@ def spread_against_mean(
         return [Finding("spread against mean", "undecided")]
     r, df = np.corrcoef(fitted, size)[0, 1], df_resid - 2
     p = float(two_sided_p(r * np.sqrt(df / max(1 - r**2, TIED)), df))
-    verdict = _verdict(p, has_enough=df >= LEAST_DF)
+    verdict = verdict_of(p, has_enough=df >= LEAST_DF)
     return [Finding("spread against mean", verdict, r, p, ("grows" if r > 0 else "shrinks",))]
 
 
@@ -177,14 +177,21 @@ def curvature(
     `squares` holds what the model leaves of each covariate's square; and, under None, of the
     square of the fitted values, which gives Tukey's test for nonadditivity.
     """
-    if not squares:
+    explained = {name: (residuals @ x) ** 2 / (x @ x) for name, x in squares.items()}
+    return best_square(explained, float(residuals @ residuals), df_resid)
+
+
+def best_square(
+    explained: Mapping[str | None, float], sse: float, df_resid: float
+) -> list[Finding]:
+    """The test for curvature, given how much of `sse` each square explains."""
+    if not explained:
         return []
     if df_resid < 2:
         return [Finding("curvature", "undecided")]
-    explained = {name: (residuals @ x) ** 2 / (x @ x) for name, x in squares.items()}
-    name, sse = max(explained, key=explained.__getitem__), residuals @ residuals
+    name = max(explained, key=explained.__getitem__)
     rest = max(sse - explained[name], TIED * sse)
     f, p = f_test(explained[name], 1, rest / (df_resid - 1), df_resid - 1)
-    adjusted = min(len(squares) * float(p), 1.0)
-    verdict = _verdict(adjusted, has_enough=df_resid >= LEAST_DF)
+    adjusted = min(len(explained) * float(p), 1.0)
+    verdict = verdict_of(adjusted, has_enough=df_resid >= LEAST_DF)
     return [Finding("curvature", verdict, float(f), adjusted, (name,))]

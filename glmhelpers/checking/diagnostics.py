@@ -11,13 +11,14 @@ from glmhelpers.checking.readings import CAUTIONS, Checks, remedies_for
 from glmhelpers.design.cells import number_cells
 from glmhelpers.display.results import Result
 from glmhelpers.estimation.solver import Solution
+from glmhelpers.estimation.within_units import RowFit
 from glmhelpers.tolerances import CANCELLED, NO_SPREAD
 
 MOST_SQUARES = 12  # with more covariates, only the fitted values are tried for a curve
 FITTED_EXACTLY = "A row with leverage 1 is fitted exactly whatever its response is."
 
 
-def influence(solution: Solution) -> Result:
+def influence(solution: RowFit) -> Result:
     frame = solution.frame
     frame.require_rows("influence()")
     notes = ["A studentized residual uses the estimate of σ from the other rows."]
@@ -26,7 +27,7 @@ def influence(solution: Solution) -> Result:
     return Result(f"Influence: {frame.formula.text}", _by_row(solution), notes + solution.notes)
 
 
-def _by_row(solution: Solution) -> pd.DataFrame:
+def _by_row(solution: RowFit) -> pd.DataFrame:
     frame = solution.frame
     leverage, df = solution.leverage, solution.df_resid
     free = np.where(leverage < 1, 1 - leverage, np.nan)
@@ -52,6 +53,12 @@ def check(solution: Solution, *, is_robust: bool = False) -> Checks:
 
 
 def _findings(solution: Solution) -> list[Finding]:
+    residuals = solution.residuals * solution.frame.root_weights
+    curvature = assumptions.curvature(residuals, unexplained_squares(solution), solution.df_resid)
+    return [*residual_findings(solution), *curvature]
+
+
+def residual_findings(solution: RowFit) -> list[Finding]:
     frame, df, rows = solution.frame, solution.df_resid, _by_row(solution)
     residuals = solution.residuals * frame.root_weights
     step = np.diff(np.unique(frame.y)).min(initial=np.ptp(frame.y)) * frame.root_weights.min()
@@ -64,11 +71,10 @@ def _findings(solution: Solution) -> list[Finding]:
         *assumptions.outliers(rows["studentized"], df),
         *assumptions.strong_pulls(rows["cooks"]),
         *assumptions.spread_against_mean(solution.fitted, rows["standardized"].to_numpy(), df),
-        *assumptions.curvature(residuals, _unexplained_squares(solution), df),
     ]
 
 
-def _groupings(solution: Solution, residuals: np.ndarray) -> Iterator[tuple[str, dict]]:
+def _groupings(solution: RowFit, residuals: np.ndarray) -> Iterator[tuple[str, dict]]:
     """Residuals by cell, or by each factor in turn if the cells are too small to have a spread."""
     frame = solution.frame
     if len(frame.factors) > 1 and np.median(solution.design.cells.counts) >= 3:
@@ -82,7 +88,7 @@ def _groupings(solution: Solution, residuals: np.ndarray) -> Iterator[tuple[str,
             yield suffix, {str(factor.levels[i]): e.values for i, e in groups}
 
 
-def _unexplained_squares(solution: Solution) -> dict[str | None, np.ndarray]:
+def unexplained_squares(solution: Solution) -> dict[str | None, np.ndarray]:
     """What the model leaves of the square of each straight line's covariate, and of the fitted
     values. A square that the model already holds is left out."""
     frame = solution.frame

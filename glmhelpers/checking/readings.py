@@ -47,6 +47,30 @@ READINGS = {  # by check, then by verdict
         "failed": "the residuals curve against {about}",
         "undecided": "too few residual df to tell",
     },
+    # The rest are for mixed fits.
+    "normal effects": {
+        "passed": "no clear sign of non-normality between units",
+        "failed": "the units' effects do not look normal",
+        "undecided": "too few units to tell",
+    },
+    "own slopes": {
+        "passed": "no clear sign that the units' slopes differ",
+        "failed": "the units' slopes differ, so rows are not equally correlated: {about}",
+        "undecided": "too few units to tell",
+        "noted": "the design is too large for this check",
+    },
+    "own effects": {
+        "passed": "no clear sign that the effect differs between units",
+        "failed": "the effect differs between units, so rows are not equally correlated: {about}",
+        "undecided": "too few units to tell",
+        "noted": "the design is too large for this check",
+    },
+    "sphericity": {
+        "passed": "no clear sign of unequal correlation, in {count} complete units",
+        "failed": "the measurements are not equally correlated, in {count} complete units",
+        "undecided": "too few complete units to tell",
+    },
+    "Greenhouse-Geisser ε": {"noted": "type II p, corrected for unequal correlation: {about}"},
 }
 FAILURES = {
     "variance ratio": "The groups' variances{qualifier} differ by more than chance explains "
@@ -57,6 +81,11 @@ FAILURES = {
     "largest Cook's distance": "{Rows} highly influential (Cook's distance up to {statistic}).",
     "spread against mean": "The spread of the residuals {about} as the mean rises ({p}).",
     "curvature": "The residuals curve against {about} ({p}).",
+    "normal effects": "The effects of {about} do not look normal (Shapiro-Wilk test, {p}).",
+    "own slopes": "The units have slopes of their own{qualifier}, so {about} ({p}).",
+    "own effects": "The units have effects of their own{qualifier}, so {about} ({p}).",
+    "sphericity": "A unit's measurements are not equally correlated over {about} (test of "
+    "sphericity, {p}).",
 }
 DOUBTS = {  # each completes "There are too few observations to check ..."
     "Brown-Forsythe": "that the groups' spreads{qualifier} are equal",
@@ -64,6 +93,10 @@ DOUBTS = {  # each completes "There are too few observations to check ..."
     "largest |studentized residual|": "for outliers",
     "spread against mean": "whether the spread follows the mean",
     "curvature": "for curvature",
+    "normal effects": "that the units' effects{qualifier} are normal",
+    "own slopes": "whether the units have slopes of their own{qualifier}",
+    "own effects": "whether the units have effects of their own{qualifier}",
+    "sphericity": "that a unit's measurements are equally correlated{qualifier}",
 }
 OF_SPREAD = ("variance ratio", "Brown-Forsythe", "spread against mean")
 OF_ROWS = ("largest |studentized residual|", "largest Cook's distance")

@@ -20,7 +20,8 @@ def split_formula(text: str) -> tuple[str, list[Columns]]:
     """The formula without its random terms, and their groupings."""
     if not isinstance(text, str) or "~" not in text:
         parse(text)  # which says what is wrong with it
-    fixed, groupings = text, []
+    fixed = text
+    groupings: list[Columns] = []
     for start, end, inside in reversed(list(_random_terms(text))):
         groupings = _groupings(text, inside) + groupings
         before, after = fixed[:start].rstrip(), fixed[end:]
@@ -72,6 +73,8 @@ def _random_terms(text: str) -> Iterator[tuple[int, int, list[re.Match[str]]]]:
                 message = "A random term is added by itself, as in y ~ a * b + (1 | id)."
                 raise pointing(text, tokens[start].start(), message)
             yield tokens[start].start(), token.end(), tokens[first + 1 : last]
+    if depth > 0:
+        raise pointing(text, tokens[first].start(), "This bracket is never closed.")
 
 
 def _groupings(text: str, inside: list[re.Match[str]]) -> list[Columns]:

@@ -19,6 +19,10 @@ MOST_CROSSED_UNITS = 1_000
 MOST_PACKED_ENTRIES = 5_000_000  # the fit holds about a dozen arrays of this size
 
 
+class TooManyCrossed(GLMError):
+    """Crossed groupings beyond the limits above."""
+
+
 class Partition:
     """Rows split into parts. `codes[i]` is the part that row i is in, counted from 0."""
 
@@ -94,6 +98,11 @@ class Grouping:
         """Whether each of these units lies inside one of the other grouping's."""
         return self.units.holds_constant(other.units.codes)
 
+    def holds_constant(self, frame: Frame, variables: Iterable[str]) -> bool:
+        """Whether each of these factors and covariates is the same throughout each unit."""
+        columns = {name: [codes] for name, codes in frame.codes.items()} | frame.covariates
+        return all(self.units.holds_constant(x) for name in variables for x in columns[name])
+
     def g_times(self, a: np.ndarray) -> np.ndarray:
         """ZZᵀA: each row replaced by the total of its unit."""
         if self.slope is None:
@@ -118,7 +127,7 @@ def packed(groupings: Iterable[Grouping]) -> list[Packed]:
         columns = _place_in_block(grouping.units, blocks)
         rows, width = len(columns), int(columns.max()) + 1
         if width > 1 and (width > MOST_CROSSED_UNITS or rows * width > MOST_PACKED_ENTRIES):
-            raise GLMError(
+            raise TooManyCrossed(
                 f"The design is too large: {width:,} levels of {grouping.name} are crossed with "
                 f"another grouping, in {rows:,} rows. The limits are {MOST_CROSSED_UNITS:,} "
                 f"levels, and {MOST_PACKED_ENTRIES:,} for levels times rows. If one grouping is "

@@ -60,9 +60,7 @@ class MixedAnova(Anova):
     def _level(self, term: Term) -> int:
         """The first grouping that holds the term constant; one past the last, for single rows."""
         frame = self._basis.solution.frame
-        values = [frame.codes[name] for name in term if name in frame.factors]
-        values += [x for name in term for x in frame.covariates.get(name, [])]
-        is_constant = [all(map(g.units.holds_constant, values)) for g in self._coarsest_first]
+        is_constant = [grouping.holds_constant(frame, term) for grouping in self._coarsest_first]
         return [*is_constant, True].index(True)
 
     def _reason(self, label: str, level: int) -> str:

@@ -14,8 +14,8 @@ from scipy import special
 from glmhelpers.checking.diagnostics import influence
 from glmhelpers.design.cells import number_cells
 from glmhelpers.errors import GLMError, check_choice
-from glmhelpers.estimation.solver import Solution
-from glmhelpers.model import Fit, solution_of
+from glmhelpers.estimation.within_units import RowFit
+from glmhelpers.model import Fit, row_fit_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.naming import name_points
 from glmhelpers.plots.styles import COLOURS, GREY, dots
@@ -62,7 +62,7 @@ def residuals(
     Parameters
     ----------
     fit : Fit
-        A model from `gh.lm`.
+        A model from `gh.lm`, or from `gh.mixed`, whose residuals are those within the units.
     which : {"fitted", "qq", "scale", "leverage"}, optional
         One panel. It is needed if you give labels or `ax`.
     xlabel, ylabel : str, optional
@@ -84,7 +84,7 @@ def residuals(
     >>> gh.plot.residuals(fit, "qq").get_xlabel()
     'normal quantile'
     """
-    solution = solution_of(fit)
+    solution = row_fit_of(fit)
     check_choice("residual plot", which, [None, *PANELS])
     solution.frame.require_rows("a residual plot")
     if np.isnan(solution.error_variance):
@@ -107,7 +107,7 @@ def residuals(
     return figure
 
 
-def _fitted(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]:
+def _fitted(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[str, str]:
     e = solution.residuals * solution.frame.root_weights
     _scatter(ax, "Residuals against fitted", solution.fitted, e, np.abs(e), rows.index)
     ax.axhline(0, **GUIDE)
@@ -115,7 +115,7 @@ def _fitted(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]
     return "fitted value", "residual" if solution.frame.weights is None else "weighted residual"
 
 
-def _qq(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]:
+def _qq(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[str, str]:
     ordered = rows["standardized"].dropna().sort_values(kind="stable")
     r, n = ordered.to_numpy(), len(ordered)
     offset = 3 / 8 if n <= 10 else 1 / 2  # as R's ppoints
@@ -126,7 +126,7 @@ def _qq(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]:
     return "normal quantile", STANDARDISED
 
 
-def _scale(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]:
+def _scale(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[str, str]:
     size = np.sqrt(rows["standardized"].abs().to_numpy())
     ax.set_ylim(np.nanmax(size) * np.array([-0.04, 1.3]))
     _scatter(ax, "Scale–location", solution.fitted, size, size, rows.index)
@@ -134,7 +134,7 @@ def _scale(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[str, str]:
     return "fitted value", f"√|{STANDARDISED}|"
 
 
-def _leverage(ax: Axes, solution: Solution, rows: pd.DataFrame) -> tuple[object, str]:
+def _leverage(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[object, str]:
     frame = solution.frame
     h, r, cooks = rows[["leverage", "standardized", "cooks"]].to_numpy().T
     if frame.factors and np.ptp(h) < 1e-9:

@@ -169,7 +169,7 @@ s <- suppressWarnings(summary(Anova(lm(as.matrix(wide[-(1:2)]) ~ arm, wide), ide
                                     idata = data.frame(time = factor(1:4))), multivariate = FALSE))
 record('fit.check().table.filter(like="Greenhouse", axis=0)',
        statistic = s$pval.adjustments[, "GG eps"], p = s$pval.adjustments[, "Pr(>F[GG])"])
-record('fit.check().table.filter(like="Mauchly", axis=0)', statistic = s$sphericity.tests[1, 1],
+record('fit.check().table.filter(like="sphericity", axis=0)', statistic = s$sphericity.tests[1, 1],
        p = s$sphericity.tests[1, 2], tolerance = 1e-3)
 
 json <- function(x) jsonlite::toJSON(x, auto_unbox = TRUE, digits = NA, na = "null",

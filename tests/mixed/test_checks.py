@@ -1,0 +1,123 @@
+"""check() for a mixed fit speaks up when rows are not equally correlated, and only then."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import glmhelpers as gh
+from glmhelpers.estimation import groupings
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def growth(design, sd, **options):
+    """Subjects followed for six days, whose slopes have this standard deviation."""
+    data = design({"id": 14, "time": 6}, {"id": 6}, **options)
+    day, subject = data["time"].str[4:].astype(float), data["id"].factorize()[0]
+    slopes = np.random.default_rng(5).normal(1, sd, 14)
+    return data.assign(day=day + 0.5, y=data["y"] + slopes[subject] * day)
+
+
+def test_own_slopes_are_found_and_given_the_se_from_one_slope_for_each_subject(design):
+    data = growth(design, 1)
+    slopes = [stats.linregress(rows["day"], rows["y"]).slope for _, rows in data.groupby("id")]
+    fit = gh.mixed("y ~ day + (1 | id)", data)
+    right = f"se should be about {stats.sem(slopes):.3g}"
+    checks = fit.check()
+    assert right in checks.table.loc["own slopes (day by id)", "reading"]
+    assert any(right in sentence for sentence in checks.failed)
+    assert "one slope for each id" in checks.remedies[0]
+    assert right in str(fit.anova())
+
+
+def test_own_slopes_are_found_with_dropouts_and_whatever_the_units(design):
+    data = growth(design, 1, lost=15)
+    p = [
+        gh.mixed("y ~ arm * day + (1 | id)", table).check().table.loc["own slopes (day by id)", "p"]
+        for table in (data, data.assign(day=data["day"] * 86_400 + 1.7e9))
+    ]
+    assert p[0] < 1e-6
+    assert p[1] == pytest.approx(p[0], rel=1e-5)
+
+
+def test_a_common_slope_passes_with_no_note(design):
+    fit = gh.mixed("y ~ day + x + (1 | id)", growth(design, 0))
+    table = fit.check().table
+    assert table.loc["own slopes (day by id)", "reading"].startswith("no clear sign")
+    assert table.loc["sphericity (day, Mauchly)", "reading"].startswith("no clear sign")
+    assert not table.index.str.contains(r"sphericity \(x").any()
+    assert "slope" not in str(fit.anova())
+
+
+def test_a_missing_random_term_is_named_and_adding_it_mends_the_fault(design):
+    data = design({"id": 8, "task": 3, "trial": 5}, {"id": 2, "id:task": 1.5})
+    checks = gh.mixed("y ~ task + (1 | id)", data).check()
+    assert checks.table.loc["own effects (task by id)", "p"] < 1e-6
+    assert "add (1 | id:task)" in checks.remedies[0]
+    mended = gh.mixed("y ~ task + (1 | id) + (1 | id:task)", data).check()
+    assert not mended.table.index.str.startswith("own").any()
+    # Averaging the trials must give the same ε and p.
+    means = data.groupby(["id", "task"], as_index=False)["y"].mean()
+    expected = gh.mixed("y ~ task + (1 | id)", means).check().table
+    row = "Greenhouse-Geisser ε (task)"
+    pd.testing.assert_series_equal(mended.table.loc[row], expected.loc[row])
+
+
+@pytest.mark.parametrize(("lost", "remedy"), [(0, "report the Greenhouse"), (3, "every level")])
+def test_unequal_correlation_is_found_and_corrected_if_no_row_is_missing(design, lost, remedy):
+    checks = gh.mixed("y ~ arm * time + (1 | id)", growth(design, 2, lost=lost)).check()
+    assert any("not equally correlated over time" in sentence for sentence in checks.failed)
+    assert remedy in checks.remedies[0]
+    assert checks.table.index.str.startswith("Greenhouse").sum() == (0 if lost else 2)
+
+
+def test_two_levels_need_no_correction(design):
+    fit = gh.mixed("y ~ time + (1 | id)", design({"id": 8, "time": 2}, {"id": 2}))
+    row = fit.check().table.loc["Greenhouse-Geisser ε (time)"]
+    assert [row["statistic"], row["p"]] == pytest.approx([1, fit.anova().table.loc["time", "p"]])
+
+
+def test_with_more_levels_than_subjects_johns_test_has_uniform_p_values(design):
+    levels, row = {"id": 7, "time": 9}, "sphericity (time, John)"
+    p = [
+        gh.mixed("y ~ time + (1 | id)", design(levels, {"id": 2}, seed=i))
+        .check()
+        .table.loc[row, "p"]
+        for i in range(60)
+    ]
+    assert stats.kstest(p, "uniform").pvalue > 0.01
+
+
+def test_too_few_complete_units_is_not_a_pass(design):
+    data = design({"id": 10, "time": 4}, {"id": 2}).iloc[np.arange(40) % 3 > 0]
+    checks = gh.mixed("y ~ time + (1 | id)", data).check()
+    assert any("equally correlated (time)" in sentence for sentence in checks.undecided)
+
+
+def test_a_check_too_large_to_make_says_so(design, monkeypatch):
+    monkeypatch.setattr(groupings, "MOST_CROSSED_UNITS", 8)
+    data = design({"id": 20, "item": 6, "task": 2}, {"id": 1, "item": 1})
+    table = gh.mixed("y ~ task + (1 | id) + (1 | item)", data).check().table
+    assert "too large" in table.loc["own effects (task by item)", "reading"]
+
+
+def test_an_odd_row_an_odd_unit_and_a_curve_are_each_found(design):
+    data = design({"id": 20, "time": 4}, {"id": 2})
+
+    def failed(change):
+        fit = gh.mixed("y ~ time + x + (1 | id)", data.assign(y=data["y"] + change))
+        return " ".join(fit.check().failed)
+
+    assert "Row 17 is further out" in failed(8 * (data.index == 17))
+    assert "effects of id do not look normal" in failed(20 * (data["id"] == "id03"))
+    assert "curve against x" in failed(data["x"] ** 2)
+    assert failed(0) == ""
+
+
+def test_the_residual_plot_shows_the_residuals_within_units(design):
+    fit = gh.mixed("y ~ time + (1 | id)", design({"id": 8, "time": 3}, {"id": 5}, lost=2))
+    figure = gh.plot.residuals(fit)
+    np.testing.assert_allclose(figure.axes[0].lines[0].get_data(), [fit.fitted, fit.residuals])
+    plt.close(figure)
