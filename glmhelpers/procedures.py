@@ -114,8 +114,9 @@ def _fit_of_means(given: Any) -> Fit:
     means = finite_numbers(given if labelled is None else labelled)
     if means.ndim != 1 or len(means) < 2:
         raise GLMError("Give a list of two or more true group means, or a fit.")
-    has_names = labelled is not None and labelled.index.is_unique
-    names = pd.Index(labelled.index.to_flat_index() if has_names else range(len(means)))
+    names = pd.RangeIndex(len(means))
+    if labelled is not None and labelled.index.is_unique:
+        names = labelled.index.to_flat_index()
     return lm("mean ~ group", {"mean": means, "group": pd.Categorical(names, names.tolist())})
 
 

@@ -24,6 +24,7 @@ MOST_FOR_SHAPIRO = 5_000  # beyond this its p-value is not calibrated
 MOST_GROUPS_LISTED = 12
 LARGE_RATIO = 10
 LARGE_COOKS = 0.5
+HIGH_LEVERAGE = 1.5  # times the average
 
 Verdict = Literal["passed", "failed", "undecided", "noted"]  # "noted" is a figure with no test
 
@@ -137,15 +138,22 @@ def outliers(studentized: pd.Series, df_resid: float) -> list[Finding]:
     return [Finding("largest |studentized residual|", verdict, sizes.max(), p, rows, len(sizes))]
 
 
-def strong_pulls(cooks: pd.Series) -> list[Finding]:
-    cooks = cooks.round(12).dropna()
-    if cooks.empty:
+def strong_pulls(cooks: pd.Series, leverage: np.ndarray, far: list[Finding]) -> list[Finding]:
+    """Rows with a large Cook's distance. `far` is what `outliers` found.
+
+    Most sound triplicates have such a row, so it fails only if the row also has unusual leverage,
+    or there is an outlier.
+    """
+    cooks = cooks.round(12)
+    if cooks.isna().all():
         return []
-    rows = tuple(cooks.index[cooks > LARGE_COOKS])
-    verdict: Verdict = "failed" if rows else "passed"
-    return [
-        Finding("largest Cook's distance", verdict, cooks.max(), about=rows or (cooks.idxmax(),))
-    ]
+    is_large = (cooks > LARGE_COOKS).to_numpy()
+    has_cause = (leverage[is_large] > HIGH_LEVERAGE * leverage.mean()).any() or any(
+        finding.verdict == "failed" for finding in far
+    )
+    verdict: Verdict = "passed" if not is_large.any() else "failed" if has_cause else "noted"
+    rows = tuple(cooks.index[is_large]) or (cooks.idxmax(),)
+    return [Finding("largest Cook's distance", verdict, cooks.max(), about=rows)]
 
 
 def spread_against_mean(

@@ -65,11 +65,12 @@ def residual_findings(solution: RowFit) -> list[Finding]:
     findings = []
     for qualifier, groups in _groupings(solution, residuals):
         findings += assumptions.equal_spread(groups, qualifier, step)
+    far = assumptions.outliers(rows["studentized"], df)
     return [
         *findings,
         assumptions.normality(residuals, df),
-        *assumptions.outliers(rows["studentized"], df),
-        *assumptions.strong_pulls(rows["cooks"]),
+        *far,
+        *assumptions.strong_pulls(rows["cooks"], solution.leverage, far),
         *assumptions.spread_against_mean(solution.fitted, rows["standardized"].to_numpy(), df),
     ]
 

@@ -36,6 +36,7 @@ READINGS = {  # by check, then by verdict
     "largest Cook's distance": {
         "passed": "row {about}: no one row dominates the fit",
         "failed": f"row {{about}}: a strong pull (over {LARGE_COOKS})",
+        "noted": f"row {{about}}: over {LARGE_COOKS}, as chance often gives with so few rows",
     },
     "spread against mean": {
         "passed": "no clear sign that the spread follows the mean",

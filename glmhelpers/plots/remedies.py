@@ -125,7 +125,7 @@ def permutations(
     shown, is_beyond = shuffled.clip(max=right), reaches(shuffled, observed)
 
     ax = canvas.axes(ax)
-    bins = np.linspace(0, right, BARS + 1)
+    bins = np.linspace(0, right, BARS + 1).tolist()
     colours = [COLOURS[0], COLOURS[1]]
     ax.hist([shown[~is_beyond], shown[is_beyond]], bins, stacked=True, color=colours, alpha=0.6)
     for bar in ax.patches[-BARS:]:

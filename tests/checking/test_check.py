@@ -82,6 +82,14 @@ def test_triplicates_never_reassure_about_spread():
     assert result.failed == []
 
 
+def test_a_large_cooks_distance_needs_a_cause_to_fail():
+    balanced = triplicates([9, 10, 11], [19, 20, 23.5], [29, 30, 31])
+    assert "as chance often gives" in balanced.table.loc["largest Cook's distance", "reading"]
+    assert "influential" not in str(balanced.failed)
+    far_out = gh.lm("y ~ x", {"x": [1, 2, 3, 4, 5, 6, 20], "y": [1, 3, 2, 5, 4, 6, 12]}).check()
+    assert "Row 6 is highly influential" in str(far_out.failed)
+
+
 def test_a_variance_ratio_of_a_million_fails_even_in_triplicates():
     result = triplicates([9.9, 10, 10.1], [19.9, 20, 20.1], [-70, 30, 130])
     assert result.table.loc["Brown-Forsythe", "p"] > 0.05
