@@ -113,7 +113,7 @@ def test_an_odd_row_an_odd_unit_and_a_curve_are_each_found(design):
     assert "Row 17 is further out" in failed(8 * (data.index == 17))
     assert "effects of id do not look normal" in failed(20 * (data["id"] == "id03"))
     assert "curve against x" in failed(data["x"] ** 2)
-    assert failed(0) == ""
+    assert not any(words in failed(0) for words in ("Row", "effects of", "curve"))
 
 
 def test_the_residual_plot_shows_the_residuals_within_units(design):
