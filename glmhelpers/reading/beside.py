@@ -46,10 +46,9 @@ def without_output(rows: Rows, column_range: str | None) -> Rows:
         table, side = _cut(rows, 0, left), _cut(rows, left, left + len(others) + 1)
         if not others or not _has_numbers(table) or side.keys() == table.keys():
             continue
-        widest = max(len(filled(row)) for row in table.values())
-        top = next(n for n in table if 2 * len(filled(table[n])) > widest)
         words = [str(cell) for cell in chain(*side.values()) if is_word(cell)]
-        named = len(filled(side.get(top, ()))) > len(others)
+        headers = (number for number, row in table.items() if not any(map(is_number, row)))
+        named = any(len(filled(side.get(number, ()))) > len(others) for number in headers)
         if words and (not named or len(set(filter(SUMMARY.fullmatch, words))) > 1):
             return _left_out(table, left, words[0])
     return rows

@@ -114,11 +114,14 @@ def _is_one_column_with_commas(lines: list[str]) -> bool:
     """A name such as "Mass, g" or "Mass,kg" above numbers such as 12,5."""
     name, *values = lines or [""]
     quantity, _, unit = name.strip().rpartition(",")
+    has_unit = len(quantity) > 2 and bool(UNIT.fullmatch(unit)) and unit[-1] != "s"  # not "days"
     tails = [value.partition(",")[2].strip() for value in values]
-    # Under "yield,g", a few small numbers that each recur are groups and not decimals.
-    codes = set(tails) <= set("012345") and all(tails.count(tail) > 1 for tail in tails)
+    # Under "yield,g", numbers that count 1, 2, 3 and recur are groups and not decimals.
+    codes = "0123456789".find("".join(sorted(set(tails)))) in (0, 1) and len(set(tails)) < len(
+        tails
+    )
     return (
-        (", " in name or (len(quantity) > 2 and bool(UNIT.fullmatch(unit)) and not codes))
+        (", " in name or (has_unit and not codes))
         and not re.search(r"[\t;|]", name)
         and any("," in value for value in values)
         and all(parse(value, ",") is not None or is_missing(value.strip()) for value in values)
@@ -143,6 +146,7 @@ def _make_room_for_row_names(rows: Rows, text: str, sep: str) -> None:
     counted = names == [str(number) for number in range(1, len(names) + 1)]
     if (
         all(len(row) == width for row in body)
+        and (header == min(rows) or not any(map(is_number, rows[header])))  # not a short row
         and len(set(names)) == len(names)
         and any(row[-1] for row in body)
         and (sep != "\t" or all(map(any, zip(*body, strict=True))))  # or a tab was doubled

@@ -45,9 +45,9 @@ def drop_extra_rows(
             position = filled(row)[0]
             column = cell_at(header, position) or position + 1
             warn(
-                f"Row {found[0]}, column {column!r} has {row[position]!r}. The row looks like "
-                f"{kind} and was left out. Confirm with skip_rows=[{listing(found, 30)}], or read "
-                f"it as data with keep_rows=[{listing(found, 30)}]."
+                f"Row {found[0]}, column {column!r} has {str(row[position])!r}. The row looks "
+                f"like {kind} and was left out. Confirm with skip_rows=[{listing(found, 30)}], or "
+                f"read it as data with keep_rows=[{listing(found, 30)}]."
                 + (
                     f" If it holds the names, give header_row={found[0]}."
                     if "units" in kind

@@ -78,7 +78,7 @@ def _top_row(rows: Rows, named: bool, spaced: bool) -> tuple[int, bool]:
     for previous, number in reversed(list(pairwise(numbers[: min(12, len(numbers) // 2 + 1)]))):
         row = start[number]
         follows_title = previous == first and any(map(repeats_a_label, data))
-        if spaced:  # here the words of any title pass for cells
+        if spaced and not str(start[previous][0]).islower():  # a title's words pass for cells
             follows_title |= not any(UNIT.fullmatch(str(cell)) for cell in row) and not any(
                 could_be_data(start[n]) for n in numbers if first <= n < number
             )

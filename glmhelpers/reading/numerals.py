@@ -9,9 +9,9 @@ from glmhelpers.reading.cells import Cell
 MARKS = (".", ",")
 EXACT_DIGITS = 15  # all that a float is sure to keep
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "?", "-", "--", "–", "—"}
-UNIT = re.compile(
-    r"[(\[]?(?:[kcmµn]?[gml]|s|h|sec|lbs?|oz|ft|ppm|years|days|%|°[CF]|\w+/\w+)[)\]]?"
-)
+_SHORT_UNITS = r"[kcmµn]?[gml]|s|h|sec|lbs?|oz|ft|yrs?|ppm|%|°[CF]|\w+/\w+"
+_LONG_UNITS = r"(?:gram|kilo|pound|inche|metre|meter|second|minute|hour|day|week|month|year)s"
+UNIT = re.compile(rf"[(\[]?(?:{_SHORT_UNITS}|{_LONG_UNITS})[)\]]?")
 _SYMBOLS = "$€£¥₹% "
 
 

@@ -158,6 +158,24 @@ def with_dose(*doses):
 
 # The file, what the warning says, the argument that settles it, and the table that then results.
 DOUBTS = {
+    "a short row is not R's header": (
+        "x;y;z\n1;2\n3;4;5\n6;7;8\n",
+        "Row 2.*column 2 of 3",
+        {"skip_rows": 2},
+        {"x": [3, 6], "y": [4, 7], "z": [5, 8]},
+    ),
+    "ids and a blank column below a title": (
+        "Trial\nid,,g,y\n1,,a,5\n2,,b,6\n",
+        "^The table starts",
+        {"header_row": 2},
+        {"id": [1, 2], "g": ["a", "b"], "y": [5, 6]},
+    ),
+    "units below spaced names": (
+        "Age Mass\nyr pounds\n1 2\n3 4\n",
+        "Row 2.*units",
+        {"skip_rows": 2},
+        {"Age": [1, 3], "Mass": [2, 4]},
+    ),
     "space in a name": (
         SPACED.replace("gain", "weight gain"),
         "header has 3 words",
@@ -178,10 +196,10 @@ DOUBTS = {
         {"a": [1, 3, 5, 4], "b": [2, None, None, None]},
     ),
     "one column, unit after a comma": (
-        "Mass,g\n1,5\n2,75\n3,25\n",
+        "Mass,g\n1,5\n2,5\n3,0\n",
         "'Mass,g'.*one column.*sep=';'",
         {"sep": ";"},
-        {"Mass,g": [1.5, 2.75, 3.25]},
+        {"Mass,g": [1.5, 2.5, 3]},
     ),
     "Qualtrics": (
         CLEAN.replace("\n", '\nWhich?,How much?\n"{""ImportId"":""QID1""}",{}\n', 1),
