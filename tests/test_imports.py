@@ -21,7 +21,15 @@ def test_importing_and_fitting_load_nothing_heavy():
         "print(*sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    heavy = {"matplotlib", "IPython", "ipywidgets", "nbformat", "statsmodels", "glmhelpers.course"}
+    heavy = {
+        "matplotlib",
+        "IPython",
+        "ipywidgets",
+        "nbformat",
+        "statsmodels",
+        "scipy.stats",
+        "glmhelpers.course",
+    }
     assert not heavy & set(run.stdout.split())
     assert not run.stderr
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import glmhelpers as gh
 
@@ -251,3 +252,68 @@ def test_letters_agree_with_pairs(seed):
     letters = means.letters(adjust, alpha=0.1).table["letters"]
     share = [bool(set(one) & set(other)) for one, other in combinations(letters, 2)]
     assert share == (means.pairs(adjust).table["p"] >= 0.1).tolist()
+
+
+def robust_fit(seed, data=None, **changes):
+    """Every row is doubled, with another response, so that none has leverage 1."""
+    fit, own, options = random_fit(seed)
+    data = own if data is None else data
+    twins = data.assign(y=data["y"] + np.cos(7 * data["w"]) * (1 + data["w"] ** 2))
+    data = pd.concat([data, twins], ignore_index=True)
+    return gh.lm(fit.formula, data, **options | changes, robust=True), data
+
+
+@seeded
+def test_a_robust_test_is_wald_with_the_sandwich(seed):
+    fit, data = robust_fit(seed)
+    root = np.sqrt(data["w"].to_numpy()) if random_fit(seed)[2]["weights"] else np.ones(len(data))
+    X, y = fit.X.to_numpy() * root[:, None], data["y"].to_numpy() * root
+    inverse = np.linalg.pinv(X, 1e-11)
+    errors = (y - X @ inverse @ y) / (1 - np.diag(X @ inverse))
+    C = np.random.default_rng(seed).normal(size=(min(3, fit.rank), len(X))) @ X
+    estimates, covariance = C @ inverse @ y, C @ inverse * errors**2 @ inverse.T @ C.T
+    assert_same(fit.test(C).F, estimates @ np.linalg.solve(covariance, estimates) / len(C), 1e-6)
+
+
+@seeded
+def test_coding_order_and_units_change_no_robust_conclusion(seed):
+    data = random_fit(seed)[1]
+    other = data.assign(x=data["x"] * 1e6, b=data["b"].map({"b0": "Z", "b1": "y", "b2": "a"}))
+    coding = CODINGS[(seed + 3) % len(CODINGS)]
+    fit, refit = robust_fit(seed)[0], robust_fit(seed, other[::-1], coding=coding)[0]
+    for table, again in zip(tables(fit), tables(refit), strict=True):
+        assert_same(again.table, table.table, 1e-6)
+
+
+@seeded
+def test_several_settings_stack_the_single_ones_and_a_log_is_undone(seed):
+    formula, data, options = random_case(seed, True)
+    formula, at = f"{formula} + x", [7, 2.5]
+    logged = gh.lm(formula.replace("y", "log(v)"), data.assign(v=np.exp(data["y"])), **options)
+    together = logged.means("a", at={"x": at}, scale="response")
+    apart = [gh.lm(formula, data, **options).means("a", at={"x": x}) for x in at]
+    columns = ["estimate", "lower", "upper"]
+    assert_same(np.log(together.table[columns]), pd.concat(m.table[columns] for m in apart))
+    ratios, differences = together.pairs().table, pd.concat(m.pairs().table for m in apart)
+    assert_same(np.log(ratios[columns]), differences[columns])
+    assert_same(ratios["p"], differences["p"])
+
+
+@seeded
+def test_the_origin_and_unit_of_scores_change_no_trend(seed):
+    formula, data, options = random_case(seed, True)
+    means, scores = gh.lm(formula, data, **options).means("a"), data["w"][:3].to_numpy()
+    one, other = (means.contrast("poly", scores=s).table["t"] for s in (scores, 5e3 + scores / 9))
+    assert_same(one, other)
+
+
+@seeded
+def test_each_pair_with_separate_variances_is_welchs_t_test(seed):
+    data = random_fit(seed)[1]
+    means = gh.welch("y ~ a", data.assign(y=1e6 + data["y"])).means()
+    groups = [group for _, group in data.groupby("a")["y"]]
+    tests = [stats.ttest_ind(*two, equal_var=False) for two in combinations(groups, 2)]
+    expected = [[test.statistic, test.df, test.pvalue] for test in tests]
+    assert_same(means.pairs("none").table[["t", "df", "p"]], expected, 1e-6)
+    share = [bool(set(a) & set(b)) for a, b in combinations(means.letters().table["letters"], 2)]
+    assert share == (means.pairs().table["p"] >= 0.05).tolist()

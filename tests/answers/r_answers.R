@@ -334,6 +334,92 @@ for (truth in list(c(10, 12), c(5, 5, 6, 8), c(0, 0.1, 0.2, 0.3, 0.4, 0.5))) {
   record(paste0(start, ", target=0.9)"), n = ceiling(plan(power = 0.9)$n))
 }
 
+# ---- A column that feeds several variables; several settings; trend scores ----
+
+sets$graded <- transform(uneven(labels(a = 3, level = 4), 2:5), dose = c(0, 1, 3, 12)[level])
+sets$graded$y <- with(sets$graded, round(exp(y / 8 + 0.02 * dose * as.integer(a)), 2))
+for (formula in c("y ~ factor(dose) + a + a:dose", "y ~ factor(dose) + a * x + a:log(dose + 1)",
+                  "y ~ factor(dose) + a + x + dose:x", "y ~ factor(dose) + a * I(dose > 0)")) {
+  model("graded", formula)
+  grid <- ref_grid(fit, at = list(dose = c(0, 1, 3, 12)), nesting = NULL)
+  all_pairs('fit.means("a", by="dose")', emmeans(grid, "a", by = "dose"))
+  all_pairs('fit.means("a")', emmeans(grid, "a"))
+  means('fit.means("dose")', emmeans(grid, "dose"))
+  means('fit.means("a", at={"dose": [12, 1]})',
+        emmeans(fit, "a", by = "dose", at = list(dose = c(12, 1)), nesting = NULL))
+  trend <- as.data.frame(contr.poly(4, scores = c(0, 1, 3, 12)))
+  contrasts_of('fit.means("dose").contrast("poly", scores=[0, 1, 3, 12])',
+               contrast(emmeans(grid, "dose"), trend), "none")
+}
+for (formula in c("y ~ a * x + b", "y ~ a * poly(x, 2) + b", "y ~ a * I(x > 7) + b")) {
+  model("crossed", formula)
+  all_pairs('fit.means("a", at={"x": [3, 6, 9]})',
+            emmeans(fit, "a", by = "x", at = list(x = c(3, 6, 9))), c("tukey", "holm"))
+}
+model("crossed", "y ~ a * x + b * z")
+means('fit.means("a", by="b", at={"z": [18, 22], "x": [3, 9]})',
+      emmeans(fit, "a", by = c("b", "x", "z"), at = list(z = c(18, 22), x = c(3, 9))))
+
+# ---- Back-transformation ----
+
+for (response in c("log(y)", "log2(y)", "log10(y)", "sqrt(y)", "log(y + 1)")) {
+  model("graded", paste(response, "~ a * x"))
+  grid <- emmeans(fit, "a", type = "response")
+  means('fit.means("a", scale="response")', grid)
+  if (response %in% c("log(y)", "log2(y)", "log10(y)")) {
+    s <- summary(pairs(grid), infer = TRUE)
+    record('fit.means("a", scale="response").pairs()', estimate = s$ratio, se = s$SE,
+           p = s$p.value, lower = s$lower.CL, tolerance = 1e-5)
+  }
+}
+model("graded", "I(1 / y) ~ a + x")
+s <- summary(update(emmeans(fit, "a"), tran = "inverse"), type = "response")
+record('fit.means("a", scale="response")', estimate = s$response, se = s$SE,
+       upper = pmax(s$lower.CL, s$upper.CL))
+
+# ---- Robust (HC3) fits ----
+
+for (weighted in c(FALSE, TRUE)) for (formula in c("y ~ a * b", "y ~ a * x + b", "y ~ b * x * z")) {
+  model("crossed", formula, weighted, ", robust=True")
+  V <- hccm(fit, "hc3")
+  record("fit.coefficients()", se = sqrt(diag(V)),
+         p = 2 * pt(-abs(coef(fit)) / sqrt(diag(V)), fit$df.residual))
+  for (type in 2:3) {
+    t <- suppressMessages(Anova(update(fit, contrasts = summed()), type = type,
+                                white.adjust = "hc3"))
+    t <- t[rownames(t) != "(Intercept)", ]
+    record(sprintf("fit.anova(%d)", type), df = t$Df, F = t$F, p = t$`Pr(>F)`)
+  }
+  # car has no type 1, so its rule is applied here with the later terms as the ignored ones.
+  rows <- function(chosen) diag(length(coef(fit)))[, chosen, drop = FALSE]
+  record("fit.anova(1).table[:-1]", F = sapply(seq_len(max(fit$assign)), function(i) {
+    C <- rows(fit$assign >= i)
+    if (i < max(fit$assign)) C <- car:::ConjComp(rows(fit$assign > i), C, V)
+    linearHypothesis(fit, t(C), vcov. = V)$F[2]
+  }))
+  all_pairs('fit.means("b")', emmeans(fit, "b", vcov. = V), c("tukey", "scheffe"))
+  joint('fit.means("b")', emmeans(fit, "b", vcov. = V))
+}
+
+# ---- Separate variances: each pair is Welch's t test, and Games-Howell refers it to the range ----
+
+sets$uneven <- transform(sets$oneway, y = round(20 + (y - 20) * c(1, 0.3, 3, 1, 6)[a], 2))
+model("uneven", "y ~ a")
+current$fit <- 'gh.welch("y ~ a", data)'
+groups <- split(d$y, d$a)
+part <- function(tests, name, i = 1) sapply(tests, function(t) t[[name]][i])
+t <- lapply(groups, t.test)
+record("fit.means()", se = part(t, "stderr"), df = part(t, "parameter"),
+       upper = part(t, "conf.int", 2))
+t <- combn(groups, 2, function(two) t.test(two[[1]], two[[2]]), simplify = FALSE)
+df <- part(t, "parameter")
+record('fit.means().pairs("none")', df = df, p = part(t, "p.value"), upper = part(t, "conf.int", 2))
+record("fit.means().pairs()", tolerance = 1e-4,
+       p = ptukey(sqrt(2) * abs(part(t, "statistic")), 5, df, lower.tail = FALSE),
+       lower = part(t, "stderr") * (part(t, "statistic") - qtukey(0.95, 5, df) / sqrt(2)))
+t <- oneway.test(y ~ a, d)
+record("fit.means().test()", F = t$statistic, df_resid = t$parameter[2], p = t$p.value)
+
 # ---- Output: one data set or case to a line ----
 
 line <- function(x, ...) toJSON(x, auto_unbox = TRUE, digits = NA, na = "null", ...)

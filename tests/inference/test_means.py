@@ -112,3 +112,33 @@ def test_proportional_means_weight_a_crossed_factor_alike_when_another_is_nested
     data["y"] = 8.0 * (data["c"] == "y")  # Half of all rows are y, so both means are 4.
     means = gh.lm("y ~ a / b + c", data).means("a", weights="proportional")
     assert_allclose(means.table["estimate"], [4, 4])
+
+
+def test_editing_a_result_changes_no_later_one():
+    fit = gh.lm("yield ~ fert", gh.load("corn"))
+    means = fit.means("fert")
+    letters, X = means.letters().table, fit.X.copy()
+    means.table = means.table.sort_values("estimate")
+    means.table["estimate"] = np.nan
+    edited = fit.X
+    edited.iloc[:] = 0
+    assert means.letters().table.equals(letters)
+    assert "estimable" not in str(means.test())
+    assert fit.X.equals(X)
+
+
+def test_too_many_interaction_contrasts_are_refused_with_the_limit():
+    a, b = np.indices((40, 40)).reshape(2, -1)
+    fit = gh.lm("y ~ factor(a) + factor(b)", {"a": a, "b": b, "y": np.sin(a * b)})
+    with pytest.raises(gh.GLMError, match=r"608,400 interaction contrasts.*limit"):
+        fit.means(["a", "b"]).contrast("interaction")
+
+
+def test_a_column_may_have_the_name_of_one_of_our_labels():
+    data = gh.load("vitamin")
+    plain = gh.lm("gain ~ diet + calories", data).anova().table
+    renamed = data.rename(columns={"diet": "Residuals", "calories": "Total"})
+    table = gh.lm("gain ~ Residuals + Total", renamed).anova().table
+    assert table.equals(plain.set_axis(["Residuals", "Total", "(Residuals)", "(Total)"]))
+    fit = gh.lm("gain ~ diet + contrast", data.assign(contrast=data["calories"]))
+    assert fit.means("diet", at={"contrast": [1, 2]}).pairs().table.index.names[1] == "(contrast)"

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy import stats
 
 import glmhelpers as gh
@@ -114,3 +115,24 @@ def test_differences_within_levels_name_their_factors():
     labels = [label.get_text() for label in ax.get_yticklabels()]
     assert labels == ["density 80", *pairs, "density 160", *pairs]
     assert ends(ax.collections[0], 1)[:, 0].tolist() == [1, 2, 3, 5, 6, 7]
+
+
+def test_ratios_are_drawn_against_one_on_a_log_axis():
+    means = gh.lm("log(yield) ~ fert", gh.load("corn")).means("fert", scale="response")
+    ratios = means.pairs()
+    ax = gh.plot.differences(ratios)
+    null, filled, _ = ax.lines
+    assert (ax.get_xscale(), null.get_xdata()[0]) == ("log", 1)
+    assert_allclose(filled.get_xdata(), ratios.table.query("p < 0.05")["estimate"])
+    assert gh.plot.means(means).get_ylabel() == "geometric mean yield"
+
+
+def test_a_sorted_table_is_drawn_at_the_right_levels():
+    means = gh.lm("breaks ~ wool * tension", gh.load("looms")).means("tension", by="wool")
+    expected = means.table["estimate"].copy()
+    means.table = means.table.sort_values("estimate")
+    ax = gh.plot.means(means)
+    levels = [tick.get_text() for tick in ax.get_xticklabels()]
+    for line, wool in zip(ax.lines, means.table.index.unique("wool"), strict=True):
+        drawn_at = [levels[round(x)] for x in line.get_xdata()]
+        assert_allclose(line.get_ydata(), expected[wool][drawn_at])

@@ -125,9 +125,11 @@ class Averaging:
         terms = {name: {term for term in self.design.terms if name in term} for name in factors}
 
         def is_within(inner: str, outer: str) -> bool:
-            if set(variables[inner].columns) & set(variables[outer].columns):
+            kin = [f for f in factors if set(variables[f].columns) & set(variables[inner].columns)]
+            if outer in kin:
                 return False
-            return terms[inner] < terms[outer] or seen(outer) < seen(inner) == seen(inner, outer)
+            is_written_so = all(terms[name] < terms[outer] for name in kin)
+            return is_written_so or seen(outer) < seen(inner) == seen(inner, outer)
 
         outers = {inner: [name for name in factors if is_within(inner, name)] for inner in factors}
         return {inner: outer for inner, outer in outers.items() if outer}
