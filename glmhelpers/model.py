@@ -180,16 +180,15 @@ class Fit(Guided):
     @property
     def fitted(self) -> pd.Series:
         """The fitted value of each row used."""
-        fitted = self._basis.solution.fitted_for(self._basis.effects)
-        return pd.Series(fitted, self._design.frame.index, name="fitted")
+        fitted = self._basis.solution.fitted
+        return pd.Series(fitted, self._design.frame.index, name="fitted", copy=True)
 
     @property
     def residuals(self) -> pd.Series:
         """The response minus the fitted value, for each row used."""
         solution, frame = self._basis.solution, self._design.frame
         frame.require_rows("a list of residuals")
-        residuals = solution.residuals + solution.fitted_for(solution.effects - self._basis.effects)
-        return pd.Series(residuals, frame.index, name="residual")
+        return pd.Series(solution.residuals, frame.index, name="residual", copy=True)
 
     @property
     def X(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""R's answers (lm, car, emmeans, mvtnorm) on the designs that answers/r_answers.R simulates."""
+"""R's answers on the designs that the scripts in answers/ simulate."""
 
 import json
 from pathlib import Path
@@ -11,12 +11,18 @@ import glmhelpers as gh
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ANSWERS = json.loads((Path(__file__).parent / "answers/r_answers.json").read_text(encoding="utf-8"))
+
+def cases_in(name):
+    answers = json.loads((Path(__file__).parent / "answers" / name).read_text(encoding="utf-8"))
+    return [case | {"columns_of_data": answers["data"][case["data"]]} for case in answers["cases"]]
 
 
-@pytest.mark.parametrize("case", ANSWERS["cases"], ids="{0[data]} {0[fit]} {0[call]}".format)
+CASES = cases_in("r_answers.json") + cases_in("mixed_answers.json")
+
+
+@pytest.mark.parametrize("case", CASES, ids="{0[data]} {0[fit]} {0[call]}".format)
 def test_agrees_with_r(case):
-    names = {"gh": gh, "pd": pd, "data": pd.DataFrame(ANSWERS["data"][case["data"]])}
+    names = {"gh": gh, "pd": pd, "data": pd.DataFrame(case["columns_of_data"])}
     names["fit"] = eval(case["fit"], names)
     result = eval(case["call"], names)
     table = result.table if isinstance(result, gh.Result) else result

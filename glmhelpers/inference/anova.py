@@ -35,7 +35,9 @@ class AnovaTable(Result):
         elif basis.df_resid is not None:
             del columns["df_resid"]
         for name, values in columns.items():
-            columns[name] = np.array([*values, *(row.get(name, np.nan) for row in foot.values())])
+            columns[name] = np.array(
+                [*values.tolist(), *(row.get(name, np.nan) for row in foot.values())]
+            )
         labels = [term_label(test.term) for test in self.tests]
         labels += [distinct_label(label, labels) for label in foot]
         super().__init__(

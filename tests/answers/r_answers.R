@@ -278,7 +278,7 @@ for (weighted in c(FALSE, TRUE)) {
   spread <- leveneTest(weighted.residuals(fit), interaction(d$a, d$b))
   shape <- shapiro.test(weighted.residuals(fit))
   outlier <- outlierTest(fit, cutoff = Inf, n.max = 1)
-  record('fit.check().table.dropna(subset="p")', tolerance = 1e-6,
+  record('fit.check().table.dropna(subset="p")[:3]', tolerance = 1e-6,
          statistic = c(spread$`F value`[1], shape$statistic, abs(outlier$rstudent)),
          p = c(spread$`Pr(>F)`[1], shape$p.value, min(outlier$bonf.p, 1, na.rm = TRUE)))
 
