@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from nbformat import NotebookNode
 
-from glmhelpers.course.exercises import all_exercises
+from glmhelpers.course.exercises import find_exercise
 from glmhelpers.course.exercises.answers import Choice
 from glmhelpers.course.exercises.definition import BOX as EXERCISE_BOX
 from glmhelpers.course.exercises.definition import Exercise, all_hints, original_task
 from glmhelpers.course.publishing.markdown import BOX
 
-ASKS = re.compile(r"""^gh\.exercise\(["'][^"']+["']\)\s*\Z""", re.MULTILINE)
+ASKS = re.compile(r"""^gh\.exercise\(["']([^"']+)["']\)\s*\Z""", re.MULTILINE)
 HOW_TO_TYPE_AN_ANSWER = re.compile(r"\n\nAnswer with a (letter|formula|number|whole number).*\Z")
 
 
@@ -72,8 +72,8 @@ def _answer(cell: NotebookNode) -> str:
 def _as_installed(cell: NotebookNode) -> Exercise | None:
     """The package's exercise, unless it now asks something other than what the cell saved."""
     saved = cell.outputs[-1].data["text/markdown"]
-    named = (exercise for name, exercise in all_exercises().items() if name in cell.source)
-    return next((exercise for exercise in named if original_task(exercise).text in saved), None)
+    exercise = find_exercise(ASKS.findall(cell.source)[0])
+    return exercise if exercise and original_task(exercise).text in saved else None
 
 
 def _typed(right: Any) -> str:

@@ -19,12 +19,14 @@ from glmhelpers.course.publishing.markdown import (
     is_unfinished,
     items,
     sentences,
+    to_html,
     words,
+    words_in_html,
 )
 from glmhelpers.course.publishing.notebooks import is_folded
 
 MOST_WORDS = 50
-MOST_CODE_LINES = 7
+MOST_LINES = 14  # of code and its output together
 MOST_TABLE_LINES = 10
 LETTERS_ON_A_LINE = 90
 LABEL = re.compile(r"\*\*([^.:(*]+(?:\.\d+)?)")  # Key idea, Theorem 2, Exercise 1.3
@@ -40,20 +42,32 @@ class Point:
         shown: The cells on the slide.
         revealed: Cells that join them at a click.
         notes: Cells for the speaker.
+        set_up: The first paragraph of those notes, if it comes before the point.
     """
 
     kind: str
     shown: list[NotebookNode]
     revealed: list[NotebookNode] = field(default_factory=list)
     notes: list[NotebookNode] = field(default_factory=list)
+    set_up: str = ""
 
     @property
     def text(self) -> str:
         cells = self.shown + self.revealed
         return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
+    @property
+    def words(self) -> int:
+        """The words of prose on the slide, with those of its results."""
+        shown = [out.get("data", {}) for cell in self.shown for out in cell.get("outputs", [])]
+        return words(self.text) + sum(
+            words_in_html(forms.get("text/html") or to_html(forms.get("text/markdown", "")))
+            for forms in shown
+        )
 
-def points(cell: NotebookNode) -> list[Point]:
+
+def points(cell: NotebookNode, longest_whole: int) -> list[Point]:
+    """The cell's points in order. A box or list of up to `longest_whole` words stays together."""
     if exercises.question(cell):
         question, answer = map(text, exercises.for_a_slide(cell))
         return [Point("exercise", [question], notes=[answer])]
@@ -68,7 +82,10 @@ def points(cell: NotebookNode) -> list[Point]:
             parts = parts[last + 1 :]
         elif block.kind == "list":
             lead_in = sentences(found[-1].text)[-1] if found else "."
-            found += _list(block.text, words(lead_in) if is_unfinished(lead_in) else 0)
+            room = words(lead_in) if is_unfinished(lead_in) else 0
+            found += _list(block.text, room, MOST_WORDS if room else longest_whole)
+        elif box := BOX.fullmatch(block.text):
+            found += _box(box[1], box[3], longest_whole)
         else:
             found += _of_block(block)
     return found
@@ -84,8 +101,6 @@ def opening(markdown: str, most: int) -> str:
 
 
 def _of_block(block: Block) -> list[Point]:
-    if box := BOX.fullmatch(block.text):
-        return _box(box[1], box[2], box[3])
     if block.kind == "table":
         return _table(block.text)
     if block.kind in ("fold", "other"):
@@ -104,19 +119,28 @@ def _outputs(cell: NotebookNode) -> list[Point]:
             part.outputs = outputs
             kind = "explorer" if is_explorer(outputs[0]) else "figure" if are_figures else "output"
             found.append(Point(kind, [part]))
-            if not are_figures and len(cell.source.splitlines()) > MOST_CODE_LINES:
+            if kind == "output" and len(cell.source.splitlines()) + _lines(outputs) > MOST_LINES:
                 found[-1].notes.append(text(f"```python\n{cell.source}\n```"))
                 part.source = ""
     return found
 
 
-def _box(tag: str, kind: str, contents: str) -> list[Point]:
+def _lines(outputs: list[NotebookNode]) -> int:
+    return sum(
+        output.get("data", {}).get("text/html", "").count("<tr")
+        or len((output.get("text") or output.get("data", {}).get("text/plain", "")).splitlines())
+        for output in outputs
+    )
+
+
+def _box(tag: str, contents: str, longest_whole: int) -> list[Point]:
     """A long box runs on over several slides, since cutting it short could leave it untrue."""
     folds = [text(_unfolded(fold[0])) for fold in FOLD.finditer(contents)]
     contents = FOLD.sub("", contents).strip()
     label = LABEL.match(contents)
     again = f"**{label[1].strip()}, continued.** " if label else ""
-    first, *rest = _shared_out(_units(contents), 0, words(again))
+    is_short = words(contents) <= longest_whole
+    first, *rest = [contents] if is_short else _shared_out(_units(contents), 0, words(again))
     parts = [first, *(f"{again}\n\n{part}" for part in rest)]
     found = [Point("box", [text(f"{tag}\n\n{part}\n\n</div>")]) for part in parts]
     found[-1].notes = folds
@@ -133,16 +157,16 @@ def _quick_question(parts: list[Block]) -> Point:
     return point
 
 
-def _list(markdown: str, lead_in: int) -> list[Point]:
+def _list(markdown: str, lead_in: int, longest_whole: int) -> list[Point]:
     """The items of a long list show their first sentences, a few to a slide.
 
     The first slide leaves room for the `lead_in` words that run into the list.
     """
-    if lead_in + words(markdown) <= MOST_WORDS:
+    if lead_in + words(markdown) <= longest_whole:
         return [Point("list", [text(markdown)])]
     whole = {}
     for item in items(markdown):
-        bullet, rest = item.split(" ", 1)
+        bullet, _, rest = item.partition(" ")
         whole[f"{bullet} {opening(rest, MOST_WORDS // 2)}\n"] = item
     return [
         Point(
@@ -171,8 +195,10 @@ def _units(markdown: str) -> list[str]:
     for block in blocks(markdown):
         if block.kind == "paragraph":
             pieces = [f"{sentence} " for sentence in sentences(block.text)]
-        else:
+        elif block.kind == "list":
             pieces = [f"{item}\n" for item in items(block.text)]
+        else:
+            pieces = [block.text]
         pieces[-1] = pieces[-1].rstrip() + "\n\n"
         if units and (runs_on or block.text[0].islower()):
             units[-1] += pieces.pop(0)

@@ -2,7 +2,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbformat.v4 import new_notebook
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+
+import glmhelpers as gh
 
 
 @pytest.fixture(autouse=True)
@@ -28,3 +30,18 @@ def write():
         return path
 
     return save
+
+
+@pytest.fixture(scope="session")
+def exercise():
+    """The two cells of an exercise, as a chapter saves them."""
+
+    def cells(name):
+        call, subject = f'gh.exercise("{name}")', gh.exercise(name)
+        forms = {"text/plain": repr(subject), "text/markdown": subject._repr_markdown_()}
+        return (
+            new_code_cell(call, outputs=[new_output("display_data", forms)]),
+            new_code_cell(f"data = {call}.data\nanswer = ...\n{call}.check(answer)"),
+        )
+
+    return cells

@@ -84,6 +84,7 @@ def test_solutions_are_published_on_request_and_withdrawn_again(edited):
     assert cli.main(["build", "site", "--out", "out", "--solutions"]) == 0
     page = Path("out/notebooks/01_café au lait.html").read_text(encoding="utf-8")
     assert 'href="solutions/01_a.html"' in page and "hiddentag" in page
+    assert "Run it on Binder" not in everything("out")
     assert "hiddenwork" in Path("out/searchindex.js").read_text(encoding="utf-8")
     assert len(re.findall(r'<img [^>]*src="(?:\.\./(?:_images|figures)/|data:image/p)', page)) == 4
 

@@ -1,11 +1,14 @@
 """The real course's site and decks, in a browser with no network."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 from nbformat.v4 import new_markdown_cell as text
 
 from glmhelpers.course import cli
+from glmhelpers.course.explorers import separation
 from glmhelpers.course.folder import chapters
 
 ROOT = Path(__file__).parents[3]
@@ -17,7 +20,7 @@ MEASURE_SLIDES = """() => Reveal.getSlides().map((slide, number) => {
         number: number + 1,
         overflows: page.scrollHeight > page.clientHeight || page.scrollWidth > page.clientWidth,
         size: parseFloat(getComputedStyle(page).fontSize),
-        parts: page.querySelectorAll("p, li, pre, table, img").length,
+        parts: page.querySelectorAll("p, li, pre, table, img, .math").length,
     };
 })"""
 
@@ -68,7 +71,9 @@ def test_every_slide_fits_and_can_be_read(chapter, built, page):
 
 
 def test_an_overfull_slide_shrinks_to_fit(write, course, page):
-    write("01_a.ipynb", text("\n\n".join(f"Line {i}" for i in range(30))), text(f"`{'x' * 150}`"))
+    whole = {"slideshow": {"slide_type": "slide"}}
+    tall, wide = "\n\n".join(f"Line {i}" for i in range(30)), f"`{'x' * 150}`"
+    write("01_a.ipynb", text(tall, metadata=whole), text(wide, metadata=whole))
     cli.main(["build", "slides", "--out", "out"])
     slides = open_deck(page, course / "out" / "01_a.html")
     assert [(s["overflows"], s["size"] < SMALLEST_READABLE) for s in slides] == [(False, True)] * 2
@@ -84,6 +89,45 @@ def test_the_site_shows_mathematics_and_pictures(built, page):
     page.goto((built / "site/notebooks/01_one_way_anova.html").as_uri())
     explorer = page.locator(".gh-explorer")
     assert explorer.locator("img").count() == 1 and page.locator(".math svg").count() > 50
+
+
+def move_the_explorer(page):
+    """With no separation the true means are equal, and the picture must be Python's for that."""
+    explorer = page.locator(".gh-explorer").first
+    slider, image = explorer.locator("input"), explorer.locator("img")
+    assert explorer.locator("output").inner_text() == "4"
+    slider.click(position={"x": 1, "y": slider.bounding_box()["height"] / 2})
+    assert explorer.locator("output").inner_text() == "0"
+    address = image.evaluate("image => image.decode().then(() => image.src)")
+    shown = Path(url2pathname(urlsplit(address).path)).read_bytes()
+    assert shown == separation.EXPLORER.png(separation=0) != separation.EXPLORER.png()
+
+
+def test_an_explorer_moves_on_the_site(built, page):
+    page.goto((built / "site/notebooks/01_one_way_anova.html").as_uri())
+    check_mathematics(page)
+    move_the_explorer(page)
+
+
+def test_an_explorer_moves_in_a_deck_and_leaves_it_the_arrow_keys(built, page):
+    open_deck(page, built / "slides/01_one_way_anova.html")
+    number = page.evaluate("Reveal.getSlides().findIndex(s => s.querySelector('.gh-explorer'))")
+    page.evaluate(f"Reveal.slide({number})")
+    move_the_explorer(page)
+    page.keyboard.press("ArrowRight")
+    assert page.evaluate("Reveal.getIndices().h") == number + 1
+
+
+def test_no_page_is_wider_than_a_phone(built, page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    too_wide = []
+    for path in sorted(built.glob("site/**/*.html")):
+        page.goto(path.as_uri())
+        page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
+        page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        if page.evaluate("document.documentElement.scrollWidth") > 360:
+            too_wide.append(path.name)
+    assert too_wide == []
 
 
 def test_the_site_can_be_searched(built, page):
