@@ -11,88 +11,6 @@ from glmhelpers.model import lm
 chapter = Chapter(4)
 
 
-def _thirty_bills(penguins: pd.DataFrame) -> pd.DataFrame:
-    two = penguins[penguins["species"] != "Chinstrap"].astype({"species": str})
-    return two.groupby("species").tail(15)[["species", "bill_length", "bill_depth"]]
-
-
-@chapter.exercise(
-    "ancova-pooled-slope",
-    "The slope within groups",
-    sample=from_model("penguins", "bill_depth ~ bill_length + species", _thirty_bills),
-    hints=[
-        'data.groupby("species")["bill_length"].transform("mean") gives each bird the average of '
-        "its own species.",
-        "Centre both columns within species. Then divide the sum of their products by the sum of "
-        "the squared centred lengths.",
-    ],
-)
-def pooled_slope(data: pd.DataFrame) -> Task:
-    slope = lm("bill_depth ~ bill_length + species", data).coef["bill_length"]
-    overall = lm("bill_depth ~ bill_length", data).coef["bill_length"]
-    own = lm("bill_depth ~ bill_length * species", data).slopes("bill_length", by="species")
-    return Task(
-        "`data` has the `bill_length` and `bill_depth`, in mm, of 15 penguins from each of two "
-        "`species`. Without `gh.lm`, find the common slope of depth on length in the model with a "
-        "parallel line for each species.",
-        Number(
-            slope,
-            {
-                "That is the slope of one line through all the birds. Centre each bird on its own "
-                "species first.": overall,
-                "That is the plain average of the two slopes. A species whose lengths are more "
-                "spread out should count for more.": own.table["estimate"].mean(),
-                "That is the slope of length on depth. Divide by the squares of the covariate, "
-                "length.": lm("bill_length ~ bill_depth + species", data).coef["bill_depth"],
-            },
-        ),
-        lesson=f"Within a species, longer bills are deeper. One line through all thirty birds has "
-        f"slope {overall:.3f}, and says the opposite.",
-        holds=overall < 0 < slope,
-    )
-
-
-@chapter.exercise(
-    "ancova-adjusted-difference",
-    "Adjust a difference",
-    sample=from_model("mtcars", "mpg ~ hp + am", lambda data: data[["am", "hp", "mpg"]]),
-    hints=[
-        "Take the difference in average mpg, less the slope times the difference in average hp.",
-        "The variance is s² times (1/n₁ + 1/n₂ + the squared difference in average hp over Wxx).",
-    ],
-)
-def adjusted_difference(data: pd.DataFrame) -> Task:
-    fit = lm("mpg ~ hp + am", data)
-    gap, se = fit.coefficients().table.loc["am[manual]", ["estimate", "se"]]
-    raw, raw_se = lm("mpg ~ am", data).coefficients().table.loc["am[manual]", ["estimate", "se"]]
-    se_if_slope_known = fit.sigma * np.sqrt((1 / data["am"].value_counts()).sum())
-    return Task(
-        "`data` gives the transmission (`am`), horsepower (`hp`) and miles per gallon (`mpg`) of "
-        f"{fit.n} cars. Parallel lines of mpg on horsepower have slope {fit.coef['hp']:.5f}, with "
-        f"$s$ = {fit.sigma:.3f}. By hand, find the difference in mpg, manual minus automatic, "
-        "adjusted for horsepower, and its standard error.",
-        Numbers(
-            {"difference": gap, "se": se},
-            {
-                "That is the raw difference. Take off the part that horsepower accounts for.": [
-                    raw,
-                    se,
-                ],
-                "Those come from the one-way model, which ignores horsepower.": [raw, raw_se],
-                "You adjusted the wrong way. Subtract the slope times the gap in horsepower.": [
-                    2 * raw - gap,
-                    se,
-                ],
-                "Your standard error treats the slope as known. Add the term for the gap in "
-                "horsepower.": [gap, se_if_slope_known],
-            },
-        ),
-        lesson=f"The manual cars are less powerful, and that accounts for {raw - gap:.1f} of their "
-        f"raw lead of {raw:.1f} miles per gallon.",
-        holds=0 < gap < raw,
-    )
-
-
 @chapter.exercise(
     "ancova-two-models",
     "Name the smaller model",
@@ -223,41 +141,85 @@ def adjusted_f(data: pd.DataFrame) -> Task:
     )
 
 
+def _thirty_bills(penguins: pd.DataFrame) -> pd.DataFrame:
+    two = penguins[penguins["species"] != "Chinstrap"].astype({"species": str})
+    return two.groupby("species").tail(15)[["species", "bill_length", "bill_depth"]]
+
+
 @chapter.exercise(
-    "ancova-flaw",
-    "Find the flaw",
-    on_paper=True,
+    "ancova-pooled-slope",
+    "The slope within groups",
+    sample=from_model("penguins", "bill_depth ~ bill_length + species", _thirty_bills),
     hints=[
-        "When was the covariate measured? Could the treatment have changed it?",
-        "Suppose that the fertiliser works by growing more leaves. What is left to find among "
-        "plants with equally many leaves?",
+        'data.groupby("species")["bill_length"].transform("mean") gives each bird the average of '
+        "its own species.",
+        "Centre both columns within species. Then divide the sum of their products by the sum of "
+        "the squared centred lengths.",
     ],
 )
-def find_the_flaw(data: pd.DataFrame) -> Task:
+def pooled_slope(data: pd.DataFrame) -> Task:
+    slope = lm("bill_depth ~ bill_length + species", data).coef["bill_length"]
+    overall = lm("bill_depth ~ bill_length", data).coef["bill_length"]
+    own = lm("bill_depth ~ bill_length * species", data).slopes("bill_length", by="species")
     return Task(
-        "A grower gives a fertiliser to 30 of 60 tomato plants, chosen at random. At harvest the "
-        "fertilised plants have far more leaves and far more fruit. With the number of leaves at "
-        "harvest as a covariate, the adjusted difference in fruit is close to zero, with a narrow "
-        "interval. The grower concludes that the fertiliser is useless. What is the most serious "
-        "objection?",
-        Choice(
-            "The fertiliser changed the leaves, so adjusting for them can remove its real effect.",
+        "`data` has the `bill_length` and `bill_depth`, in mm, of 15 penguins from each of two "
+        "`species`. Without `gh.lm`, find the common slope of depth on length in the model with a "
+        "parallel line for each species.",
+        Number(
+            slope,
             {
-                "A covariate need not be normal. The model's assumptions are about the errors.": (
-                    "The number of leaves is a count, and a covariate must be normally distributed."
-                ),
-                "The interval is narrow, so the trouble is not a lack of data. The analysis gives "
-                "a precise answer to the wrong question.": (
-                    "Thirty plants in each group are too few to estimate an adjusted difference."
-                ),
-                "A covariate measured before treatment is welcome in a randomised experiment: it "
-                "cuts the noise.": (
-                    "The plants were randomised, so adjusting for any covariate biases the result."
-                ),
+                "That is the slope of one line through all the birds. Centre each bird on its own "
+                "species first.": overall,
+                "That is the plain average of the two slopes. A species whose lengths are more "
+                "spread out should count for more.": own.table["estimate"].mean(),
+                "That is the slope of length on depth. Divide by the squares of the covariate, "
+                "length.": lm("bill_length ~ bill_depth + species", data).coef["bill_depth"],
             },
         ),
-        lesson="The raw difference answers the grower's question. Height before treatment would "
-        "have been a safe covariate.",
+        lesson=f"Within a species, longer bills are deeper. One line through all thirty birds has "
+        f"slope {overall:.3f}, and says the opposite.",
+        holds=overall < 0 < slope,
+    )
+
+
+@chapter.exercise(
+    "ancova-adjusted-difference",
+    "Adjust a difference",
+    sample=from_model("mtcars", "mpg ~ hp + am", lambda data: data[["am", "hp", "mpg"]]),
+    hints=[
+        "Take the difference in average mpg, less the slope times the difference in average hp.",
+        "The variance is s² times (1/n₁ + 1/n₂ + the squared difference in average hp over Wxx).",
+    ],
+)
+def adjusted_difference(data: pd.DataFrame) -> Task:
+    fit = lm("mpg ~ hp + am", data)
+    gap, se = fit.coefficients().table.loc["am[manual]", ["estimate", "se"]]
+    raw, raw_se = lm("mpg ~ am", data).coefficients().table.loc["am[manual]", ["estimate", "se"]]
+    se_if_slope_known = fit.sigma * np.sqrt((1 / data["am"].value_counts()).sum())
+    return Task(
+        "`data` gives the transmission (`am`), horsepower (`hp`) and miles per gallon (`mpg`) of "
+        f"{fit.n} cars. Parallel lines of mpg on horsepower have slope {fit.coef['hp']:.5f}, with "
+        f"$s$ = {fit.sigma:.3f}. By hand, find the difference in mpg, manual minus automatic, "
+        "adjusted for horsepower, and its standard error.",
+        Numbers(
+            {"difference": gap, "se": se},
+            {
+                "That is the raw difference. Take off the part that horsepower accounts for.": [
+                    raw,
+                    se,
+                ],
+                "Those come from the one-way model, which ignores horsepower.": [raw, raw_se],
+                "You adjusted the wrong way. Subtract the slope times the gap in horsepower.": [
+                    2 * raw - gap,
+                    se,
+                ],
+                "Your standard error treats the slope as known. Add the term for the gap in "
+                "horsepower.": [gap, se_if_slope_known],
+            },
+        ),
+        lesson=f"The manual cars are less powerful, and that accounts for {raw - gap:.1f} of their "
+        f"raw lead of {raw:.1f} miles per gallon.",
+        holds=0 < gap < raw,
     )
 
 
@@ -305,6 +267,44 @@ def separate_slopes(data: pd.DataFrame) -> Task:
         ),
         lesson=f"The gap is {gap:.1f} at 2,500 pounds and {at_zero + 3.5 * change:.1f} at 3,500. "
         "With separate slopes there is no single effect of transmission.",
+    )
+
+
+@chapter.exercise(
+    "ancova-flaw",
+    "Find the flaw",
+    on_paper=True,
+    hints=[
+        "When was the covariate measured? Could the treatment have changed it?",
+        "Suppose that the fertiliser works by growing more leaves. What is left to find among "
+        "plants with equally many leaves?",
+    ],
+)
+def find_the_flaw(data: pd.DataFrame) -> Task:
+    return Task(
+        "A grower gives a fertiliser to 30 of 60 tomato plants, chosen at random. At harvest the "
+        "fertilised plants have far more leaves and far more fruit. With the number of leaves at "
+        "harvest as a covariate, the adjusted difference in fruit is close to zero, with a narrow "
+        "interval. The grower concludes that the fertiliser is useless. What is the most serious "
+        "objection?",
+        Choice(
+            "The fertiliser changed the leaves, so adjusting for them can remove its real effect.",
+            {
+                "A covariate need not be normal. The model's assumptions are about the errors.": (
+                    "The number of leaves is a count, and a covariate must be normally distributed."
+                ),
+                "The interval is narrow, so the trouble is not a lack of data. The analysis gives "
+                "a precise answer to the wrong question.": (
+                    "Thirty plants in each group are too few to estimate an adjusted difference."
+                ),
+                "A covariate measured before treatment is welcome in a randomised experiment: it "
+                "cuts the noise.": (
+                    "The plants were randomised, so adjusting for any covariate biases the result."
+                ),
+            },
+        ),
+        lesson="The leaves may be a mediator, and the raw difference answers the grower's "
+        "question. Height before treatment would have been a safe covariate.",
     )
 
 
