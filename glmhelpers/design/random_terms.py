@@ -67,7 +67,8 @@ def _random_terms(text: str) -> Iterator[tuple[int, int, list[re.Match[str]]]]:
         first = last if depth == 0 else first
         depth += (token[0] == "(") - (token[0] == ")")
         is_error = words[first] == "Error"
-        if token[0] == ")" and depth == 0 and (is_error or "|" in words[first + 1 : last + 1]):
+        has_ended = token[0] == ")" and depth == 0 and words[first] != "I"
+        if has_ended and (is_error or "|" in words[first + 1 : last + 1]):
             start = first - is_error
             if words[start] not in ("~", "+") or words[last + 2] not in ("+", "-", ""):
                 message = "A random term is added by itself, as in y ~ a * b + (1 | id)."

@@ -34,7 +34,10 @@ class Mixed(Basis):
     """
 
     kind = "a mixed fit"
-    instead = "Test its terms with fit.anova(type=2), and see its units with fit.variances()."
+    instead = (
+        "Test its terms with fit.anova(type=2). For anything else, use gh.lm: with the units as a "
+        "fixed factor if the terms vary within them, or on the units' means if they do not."
+    )
 
     def __init__(self, solution: Solution, groupings: Sequence[Grouping]) -> None:
         self.groupings, layout = list(groupings), packed(groupings)

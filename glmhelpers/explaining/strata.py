@@ -10,10 +10,13 @@ import numpy as np
 
 from glmhelpers.design.formula import Term, term_label
 from glmhelpers.display.formatting import degrees
+from glmhelpers.errors import listing
 from glmhelpers.estimation.groupings import Grouping
 from glmhelpers.estimation.mixed import Mixed
 from glmhelpers.explaining.anova import Anova
 from glmhelpers.explaining.explanations import Explanation
+
+FEW_DF = 4  # below this, a test that is not exact is poorly approximated
 
 
 class MixedAnova(Anova):
@@ -22,6 +25,9 @@ class MixedAnova(Anova):
     def __init__(self, basis: Mixed, type: int, effect_sizes: bool) -> None:
         super().__init__(basis, type, effect_sizes)
         self.notes.insert(0, "Kenward–Roger F tests: each term has residual df of its own.")
+        df = self.table["df_resid"]
+        if rough := list(df.index[(df < FEW_DF) & ~np.isclose(df, df.round())]):
+            self.notes.append(f"With so few df, the p of {listing(rough)} is only rough.")
         self._coarsest_first = sorted(basis.groupings, key=lambda grouping: len(grouping.units))
 
     def explain(self) -> Explanation:

@@ -36,6 +36,10 @@ def predict(basis: Basis, new: Any, interval: str | None, level: float) -> Resul
         notes.append(f"{percent(level)} intervals {INTERVALS[interval]}; se is that of the mean.")
     if interval == "prediction" and frame.weights is not None and frame.sizes is None:
         notes.append("The new observation is taken to have weight 1.")
+    if frame.groupings:
+        notes.append(
+            "These are for new units; fit.fitted has the effects of the units in the data."
+        )
 
     is_missing = np.isnan(rows).any(axis=1)
     if is_missing.any():

@@ -128,3 +128,15 @@ def test_a_call_for_least_squares_says_what_to_use(data, call):
     fit = gh.mixed("y ~ arm + x + (1 | id)", data)
     with pytest.raises(gh.GLMError, match=r"a mixed fit.*fit\.(anova|means)\("):
         eval(call, {"gh": gh, "fit": fit})
+
+
+def test_on_two_df_a_joint_test_stays_near_the_test_of_the_units_means(design):
+    # Here Kenward and Roger's formulas, as they stand, can give any scale or df at all.
+    for seed in range(12):
+        data = design({"id": 5, "time": 4}, {"id": 3}, seed=seed, lost=4)
+        data["arm"] = data["id"].map(dict(zip(data["id"].unique(), "abcab", strict=True)))
+        table = gh.mixed("y ~ arm + (1 | id)", data).anova()
+        means = data.groupby(["id", "arm"], as_index=False)["y"].mean()
+        expected = gh.lm("y ~ arm", means).anova().table.loc["arm", "p"]
+        assert table.table.loc["arm", "p"] == pytest.approx(expected, abs=0.05)
+    assert "p of arm is only rough" in str(table)
