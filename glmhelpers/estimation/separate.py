@@ -27,7 +27,9 @@ class SeparateVariances(Basis):
         # The stand-in rows are the groups' means times √n, so row i has the variance σᵢ².
         super().__init__(solution, solution.effects, solution.q.T * _group_sds(solution.frame))
         self._own_df = solution.design.cells.counts - 1
-        self.notes.insert(0, "The groups may have unequal variances; the df are approximate.")
+        self.notes.insert(
+            0, "The groups may have unequal variances; the residual df are approximate."
+        )
 
     def df(self, loadings: np.ndarray) -> np.ndarray:
         parts = np.square(loadings @ self.root)
