@@ -51,10 +51,11 @@ class Sorting:
             self._refuse(file, paper.id, uploader)
         else:
             named = self._directory.named_in(file.name)
-            if named == paper.id or not (named or upload):
-                self.piles[paper.id].files.append(file)
+            other = None if named == paper.id else named
+            if other or upload:
+                self._doubtful.append((file, paper.id, other))
             else:
-                self._doubtful.append((file, paper.id, named))
+                self.piles[paper.id].files.append(file)
 
     def _identified(self, file: Submission) -> tuple[Submission, Paper | None]:
         """The file, with a fault if the key cannot mark it, and the paper of its student."""
@@ -94,7 +95,7 @@ class Sorting:
         unknown_uploaders = defaultdict(set)
         for file, owner, named in self._doubtful:
             upload = self._directory.upload(file.name)
-            if owner in settled and (named or self._has_own_upload(owner)):
+            if (named and owner in settled) or (upload and self._has_own_upload(owner)):
                 self._refuse(file, owner, named)
                 continue
             self.piles[owner].files.append(file)

@@ -24,7 +24,7 @@ from glmhelpers.errors import GLMError, listing
 SEED_FILE = Path("keys/seed.txt")
 ROWS_IN_A_BLOCK = 6  # Longer data are set in blocks, side by side.
 WITHOUT_THE_PACKAGE = re.compile(r"Without `gh\.\w+`, (\w)")
-SCRIPT = '<script src="../assets/mathjax.js"></script>\n'
+WORKING = '<div class="working"></div>'
 INSTRUCTIONS = (
     "You may use a calculator and tables of *t* and *F*. Show your working, and give three "
     "significant digits where an answer is not whole."
@@ -89,30 +89,32 @@ def _sheet(title: str, variant: str, questions: list[Question]) -> bytes:
     body += _blanks(["Name", "Id"])
     for number, question in enumerate(questions, 1):
         body += f"<section>{_heading(number, question)}{_problem(question)}</section>\n"
-    return page(f"{title}: {variant}", body + SCRIPT)
+    return page(f"{title}: {variant}", body + _ending(variant))
 
 
 def _problem(question: Question) -> str:
     """The question, with somewhere to write in place of the instructions on what to type."""
     answer, data = restore(question.answer), printed_data(question)
-    text = question.text.removesuffix(answer.instruction)
+    text = question.text.rsplit("\n\n", answer.instruction.count("\n\n") + 1)[0]
     text = WITHOUT_THE_PACKAGE.sub(lambda found: found[1].upper(), text)
     text = re.sub(r"(^|[.?] )`data`", r"\1The table", text, flags=re.MULTILINE)
     html = _html(text.replace("`data`", "the table")) + (_data(data) if data else "")
     if isinstance(answer, Choice):
         options = "\n".join(f"- **({letter})** {text}" for letter, text in answer.options.items())
-        return f'{html}<div class="options">{_html(options)}</div>{_blanks(["Answer"], "short")}'
+        html += f'<div class="options">{_html(options)}</div>'
+        return html + (WORKING if "prove" in text.casefold() else "") + _blanks(["Answer"], "short")
     match question.answer:
         case {"kind": "numbers", "right": right}:
             blanks = _blanks(list(right), "short")
         case {"kind": "matrix", "names": names, "right": rows}:
-            form = "Weights" if len(rows) == 1 else "Rows of weights"
-            blanks = _blanks([f"{form}, in the order {', '.join(names)}"])
+            form = "weights" if len(rows) == 1 else "rows of weights"
+            html += _html(f"Give {form} in the order `{', '.join(names)}`.")
+            blanks = _blanks(["Answer"])
         case {"kind": "model"}:
             blanks = _blanks(["Formula"])
         case _:
             blanks = _blanks(["Answer"], "short")
-    return f'{html}<div class="working"></div>{blanks}'
+    return html + WORKING + blanks
 
 
 def _data(table: Table) -> str:
@@ -150,7 +152,13 @@ def _key(title: str, variant: str, questions: list[Question], exercises: list[Ex
         text = "\n\n".join([right, markdown_text(question.lesson), mistakes])
         heading = _heading(number, question, f" (exercise {exercise.number})")
         body += f"<section>{heading}{_html(text)}</section>\n"
-    return page(f"{title}: key to {variant}", f'<div class="key">{body}</div>{SCRIPT}')
+    return page(f"{title}: key to {variant}", f'<div class="key">{body}</div>{_ending(variant)}')
+
+
+def _ending(variant: str) -> str:
+    """MathJax, and the variant at the foot of each page, in case pages come apart."""
+    footer = f'@page {{ @bottom-left {{ content: "{variant}"; font: 9pt sans-serif; }} }}'
+    return f'<style>{footer}</style>\n<script src="../assets/mathjax.js"></script>\n'
 
 
 def _heading(number: int, question: Question, suffix: str = "") -> str:

@@ -157,12 +157,7 @@ def test_uploaders_are_known_without_a_gradebook(roster, path_of, set_up, mark):
 
 def test_uploaders_who_cannot_be_told_apart_are_noted(set_up, mark):
     set_up(plain_roster(), blackboard_path)
-    with ZipFile("in.zip") as archive:
-        archive.extractall("in", [name for name in archive.namelist() if "001" not in name])
-        Path("in", blackboard_path(2, 2, "a.ipynb")).write_bytes(
-            archive.read(blackboard_path(2, 2, "001.ipynb"))
-        )
-    rows = mark()
+    rows = mark(work="in.zip")
     assert "Several people" in rows[0]["notes"] and "Several people" not in rows[2]["notes"]
     assert (rows[-1]["id"], rows[-1]["status"]) == ("", "corrupt")
 

@@ -80,4 +80,4 @@ def test_every_exercise_on_paper_fits_the_page_and_asks_for_no_code(browser):
         assert page.locator("[data-mjx-error]").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 657
     assert page.locator("mjx-container").count() > 0
-    assert re.findall(r".*(?:\bgh\.|\bfit\.\w|in quotes|\\\().*", page.inner_text("body")) == []
+    assert re.findall(r".*(?:\bgh\.|\bfit\.\w|Answer with|\\\().*", page.inner_text("body")) == []
