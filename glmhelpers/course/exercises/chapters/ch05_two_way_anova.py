@@ -12,178 +12,6 @@ chapter = Chapter(5)
 
 
 @chapter.exercise(
-    "two-way-fitted-mean",
-    "A cell from its margins",
-    sample=from_model("tomato", "taste ~ type + ripe"),
-    on_paper=True,
-    hints=[
-        "The fitted value is the row average plus the column average minus the overall average.",
-        "Its variance is σ² times (a + b − 1)/n.",
-    ],
-)
-def fitted_mean(data: pd.DataFrame) -> Task:
-    s = round(lm("taste ~ type + ripe", data).sigma, 2)
-    taste, is_cherry, is_short = data["taste"], data["type"] == "cherry", data["ripe"] == "short"
-    row, column, cell = taste[is_cherry], taste[is_short], taste[is_cherry & is_short]
-    fitted = row.mean() + column.mean() - taste.mean()
-    se = s * np.sqrt(1 / len(row) + 1 / len(column) - 1 / len(taste))
-    cell_se = s / np.sqrt(len(cell))
-    return Task(
-        "`data` has the sweetness (`taste`) of two tomatoes for each `type` and ripening time "
-        "(`ripe`). Without `gh.lm`, estimate the true mean for cherry tomatoes with short ripening "
-        f"under the additive model. Find its standard error too, given that $s = {s:.2f}$.",
-        Numbers(
-            {"estimate": fitted, "standard error": se},
-            {
-                "The row and column averages each contain the overall level. Subtract the "
-                "overall average once.": [row.mean() + column.mean(), se],
-                "You used the cell alone. The additive model learns about it from its whole row "
-                "and column.": [cell.mean(), cell_se],
-                # In this design the two slips give the same number.
-                "The estimate is right. For its standard error you either used the cell alone, or "
-                "added the variances of three averages that share observations.": [fitted, cell_se],
-            },
-        ),
-        lesson=f"The cell's own average would have a standard error of {cell_se:.2f}, not "
-        f"{se:.2f}. The gain is paid for by assuming additivity.",
-    )
-
-
-@chapter.exercise(
-    "two-way-coefficients",
-    "Read the coefficients",
-    sample=from_model("engine", "gas ~ volume + time"),
-    on_paper=True,
-    hints=[
-        "A cell's fitted mean is the intercept plus one coefficient for each factor.",
-        "Both volume coefficients are measured from low. What happens to low when you subtract?",
-    ],
-)
-def read_the_coefficients(data: pd.DataFrame) -> Task:
-    coef = lm("gas ~ volume + time", data).coef.round(3) + 0.0
-    start, medium, high, long = coef[["Intercept", "volume[medium]", "volume[high]", "time[long]"]]
-    cell, gap = start + high + long, high - medium
-    rows = "\n".join(f"| `{name}` | {value:.3f} |" for name, value in coef.items())
-    return Task(
-        "An engine's output of noxious `gas` was measured at three pre-chamber `volume` ratios "
-        "(low, medium, high) and three values of injection `time` (short, medium, long). "
-        "The model "
-        "`gas ~ volume + time` has these coefficients under treatment coding. What mean does it "
-        "fit for high volume with long timing? And what does it give for high volume minus "
-        f"medium volume, when the timing is long?\n\n| Coefficient | Estimate |\n|:--|--:|\n{rows}",
-        Numbers(
-            {"fitted mean": cell, "difference": gap},
-            {
-                "Those coefficients are steps away from the reference cell. Add the intercept.": [
-                    high + long,
-                    gap,
-                ],
-                "Each level is measured from the reference, not from the level before it.": [
-                    coef.sum(),
-                    high,
-                ],
-                "volume[high] compares high with low. Subtract volume[medium].": [cell, high],
-                "Both cells contain time[long], so it cancels from their difference.": [
-                    cell,
-                    gap + long,
-                ],
-            },
-        ),
-        lesson="The timing cancelled. An additive model gives the same difference at every "
-        "timing, whatever the data say.",
-    )
-
-
-def _bill_depths(data: pd.DataFrame) -> pd.DataFrame:
-    return data[["species", "sex", "bill_depth"]]
-
-
-@chapter.exercise(
-    "two-way-last-level",
-    "The missing level",
-    sample=from_model("penguins", "bill_depth ~ sex + species", _bill_depths),
-    on_paper=True,
-    hints=[
-        "Under sum coding, each factor's effects add to zero.",
-        "Neither male nor Gentoo has a coefficient. Recover both, then add them to the intercept.",
-    ],
-)
-def last_level(data: pd.DataFrame) -> Task:
-    coef = lm("bill_depth ~ sex + species", data, coding="sum").coef.round(3) + 0.0
-    grand, female, adelie, chinstrap = coef
-    gentoo = -adelie - chinstrap
-    rows = "\n".join(f"| `{name}` | {value:.3f} |" for name, value in coef.items())
-    return Task(
-        "Bill depth was measured in mm for female and male penguins of three species: Adelie, "
-        "Chinstrap and Gentoo. Here is `bill_depth ~ sex + species` under sum coding. Find the "
-        "effect of Gentoo, and the fitted mean for a male Gentoo.\n\n"
-        f"| Coefficient | Estimate |\n|:--|--:|\n{rows}",
-        Numbers(
-            {"Gentoo effect": gentoo, "fitted mean": grand - female + gentoo},
-            {
-                "A level with no coefficient has effect 0 under treatment coding. Under sum coding "
-                "it balances the others.": [0, grand],
-                "Gentoo is not a reference level. Its effect is whatever makes the three species' "
-                "effects add to zero.": [0, grand - female],
-                "The three effects add to zero, so the last is minus the sum of the other two.": [
-                    -gentoo,
-                    grand - female - gentoo,
-                ],
-                "That is the mean for Gentoo averaged over the sexes. Males have an effect too.": [
-                    gentoo,
-                    grand + gentoo,
-                ],
-                "That is a female Gentoo. The male effect has the opposite sign.": [
-                    gentoo,
-                    grand + female + gentoo,
-                ],
-            },
-        ),
-        lesson=f"Gentoo bills are {-gentoo:.1f} mm shallower than the three species' average.",
-        holds=gentoo < 0,
-    )
-
-
-@chapter.exercise(
-    "two-way-row-proof",
-    "Two ways to say that rows do not matter",
-    on_paper=True,
-    hints=[
-        "Average the model over j, with i fixed. Which sums do the constraints remove?",
-        "If all the row effects equal one number and they add to zero, what is that number?",
-    ],
-)
-def row_proof(data: pd.DataFrame) -> Task:
-    return Task(
-        r"Let $\mu_{ij} = \mu + \tau^A_i + \tau^B_j + \tau^{AB}_{ij}$, where each set of effects "
-        "sums to zero over each of its subscripts. Prove that the row means "
-        r"$\bar\mu_{i\cdot}$ are all equal if and only if every $\tau^A_i$ is zero. "
-        "Which of these is the heart of a correct proof?",
-        Choice(
-            r"Averaging over $j$ leaves $\mu + \tau^A_i$; and effects that are equal and sum to "
-            "zero must be zero.",
-            {
-                "Effects of 3 and −3 sum to zero too. First show that they are equal.": (
-                    r"The $\tau^A_i$ sum to zero, so each is zero; every row mean is then $\mu$."
-                ),
-                "Rows (1, 3) and (3, 1) have equal means and different cells. The interaction "
-                "terms average to zero without being zero.": (
-                    r"Equal row means force every $\tau^{AB}_{ij}$ to be zero, which leaves only "
-                    r"$\tau^A_i$ to separate the rows."
-                ),
-                "Averaging over i gives a column's mean, and removes the very effects that you "
-                "want to study.": (
-                    r"Averaging over $i$ leaves $\mu + \tau^B_j$; this has no $\tau^A_i$ in it, so "
-                    "they must be zero."
-                ),
-            },
-        ),
-        lesson="The constraints did the work twice. Without them, the row means would contain "
-        "averages of the interaction terms as well.",
-    )
-
-
-@chapter.exercise(
     "two-way-design",
     "Describe the design",
     on_paper=True,
@@ -272,6 +100,216 @@ def build_the_table(data: pd.DataFrame) -> Task:
     )
 
 
+@chapter.exercise(
+    "two-way-row-proof",
+    "Two ways to say that rows do not matter",
+    on_paper=True,
+    hints=[
+        "Average the model over j, with i fixed. Which sums do the constraints remove?",
+        "If all the row effects equal one number and they add to zero, what is that number?",
+    ],
+)
+def row_proof(data: pd.DataFrame) -> Task:
+    return Task(
+        r"Let $\mu_{ij} = \mu + \tau^A_i + \tau^B_j + \tau^{AB}_{ij}$, where each set of effects "
+        "sums to zero over each of its subscripts. Prove that the row means "
+        r"$\bar\mu_{i\cdot}$ are all equal if and only if every $\tau^A_i$ is zero. "
+        "Which of these is the heart of a correct proof?",
+        Choice(
+            r"Averaging over $j$ leaves $\mu + \tau^A_i$; and effects that are equal and sum to "
+            "zero must be zero.",
+            {
+                "Effects of 3 and −3 sum to zero too. First show that they are equal.": (
+                    r"The $\tau^A_i$ sum to zero, so each is zero; every row mean is then $\mu$."
+                ),
+                "Rows (1, 3) and (3, 1) have equal means and different cells. The interaction "
+                "terms average to zero without being zero.": (
+                    r"Equal row means force every $\tau^{AB}_{ij}$ to be zero, which leaves only "
+                    r"$\tau^A_i$ to separate the rows."
+                ),
+                "Averaging over i gives a column's mean, and removes the very effects that you "
+                "want to study.": (
+                    r"Averaging over $i$ leaves $\mu + \tau^B_j$; this has no $\tau^A_i$ in it, so "
+                    "they must be zero."
+                ),
+            },
+        ),
+        lesson="The constraints did the work twice. Without them, the row means would contain "
+        "averages of the interaction terms as well.",
+    )
+
+
+def _warm_tanks(data: pd.DataFrame) -> pd.DataFrame:
+    return data.loc[data["temperature"] == 35, ["density", "salinity", "gain"]]
+
+
+@chapter.exercise(
+    "two-way-new-data",
+    "A whole analysis",
+    sample=from_model("shrimp", "gain ~ density + salinity", _warm_tanks),
+    hints=[
+        'Fit "gain ~ density * salinity" and read its table from the interaction row upwards.',
+        'fit.means("salinity").pairs() compares the marginal means by Tukey\'s method.',
+    ],
+)
+def whole_analysis(data: pd.DataFrame) -> Task:
+    fit = lm("gain ~ density * salinity", data)
+    f, p = fit.anova().table.loc["density:salinity", ["F", "p"]]
+    means, additive = fit.means("salinity"), lm("gain ~ density + salinity", data)
+    (lower, upper), unadjusted, pooled = (
+        pairs.table.loc["10 - 40", ["lower", "upper"]]
+        for pairs in (means.pairs(), means.pairs("none"), additive.means("salinity").pairs())
+    )
+    return Task(
+        "Shrimp were reared in 18 tanks, three for each `density` and `salinity`, and `data` has "
+        "the weight `gain` in each tank. Plot the data, fit the model with interaction, and check "
+        "its residuals. Find the $F$ for interaction. Then, from the same fit, find the ends of "
+        "Tukey's 95% interval for the marginal mean at salinity 10 minus that at salinity 40.",
+        Numbers(
+            {"F": f, "lower": lower, "upper": upper},
+            {
+                "That interval is unadjusted. It is one of three pairs.": [f, *unadjusted],
+                "That interval is from the additive fit, which has another MSE and other df.": [
+                    f,
+                    *pooled,
+                ],
+                "That interval is for 40 minus 10.": [f, -upper, -lower],
+            },
+        ),
+        lesson="There is no clear sign of interaction, though so few tanks cannot rule it out. "
+        "Report the marginal means, and say that they are averages over the two densities.",
+        p_values=[p],
+        holds=p > 0.05,
+    )
+
+
+def _draw_sums_of_squares(rng: np.random.Generator) -> pd.DataFrame:
+    sums = rng.integers([60, 300, 20, 150], [120, 500, 50, 250])
+    return pd.DataFrame({"term": ["drink", "sleep", "drink:sleep", "Residuals"], "sum_sq": sums})
+
+
+@chapter.exercise(
+    "two-way-effect-size",
+    "Two sizes for one effect",
+    sample=invented(_draw_sums_of_squares),
+    on_paper=True,
+    hints=[
+        "There are 2 × 3 cells of five people. The residual df are n − ab.",
+        "η² divides by the sum of all four rows. Partial η² divides by only two of them.",
+    ],
+)
+def two_sizes(data: pd.DataFrame) -> Task:
+    drink, sleep, both, sse = map(int, data["sum_sq"])
+    f = drink / (sse / 24)
+    share, partial = drink / (drink + sleep + both + sse), drink / (drink + sse)
+    rows = "\n".join(f"| `{term}` | {ss} |" for term, ss in data.itertuples(index=False))
+    return Task(
+        "In an imaginary study of alertness, five people had each combination of two kinds of "
+        "`drink` and three amounts of `sleep`. From these sums of squares, find the $F$ for "
+        r"`drink`, its $\eta^2$ and its partial $\eta^2$."
+        f"\n\n| Term | Sum of squares |\n|:--|--:|\n{rows}",
+        Numbers(
+            {"F": f, "eta squared": share, "partial eta squared": partial},
+            {
+                "The two sizes are the wrong way round. The partial one has the smaller "
+                "denominator.": [f, partial, share],
+                "The denominator of partial η² has the factor's own sum of squares in it, as well "
+                "as SSE.": [f, share, drink / sse],
+                "F compares mean squares. Divide each sum of squares by its df first.": [
+                    drink / sse,
+                    share,
+                    partial,
+                ],
+            },
+        ),
+        lesson=f"The same effect is {share:.2f} or {partial:.2f}. The first is smaller because the "
+        "study also varied sleep, which has a large effect of its own.",
+    )
+
+
+@chapter.exercise(
+    "two-way-coefficients",
+    "Read the coefficients",
+    sample=from_model("engine", "gas ~ volume + time"),
+    on_paper=True,
+    hints=[
+        "A cell's fitted mean is the intercept plus one coefficient for each factor.",
+        "Both volume coefficients are measured from low. What happens to low when you subtract?",
+    ],
+)
+def read_the_coefficients(data: pd.DataFrame) -> Task:
+    coef = lm("gas ~ volume + time", data).coef.round(3) + 0.0
+    start, medium, high, long = coef[["Intercept", "volume[medium]", "volume[high]", "time[long]"]]
+    cell, gap = start + high + long, high - medium
+    rows = "\n".join(f"| `{name}` | {value:.3f} |" for name, value in coef.items())
+    return Task(
+        "An engine's output of noxious `gas` was measured at three pre-chamber `volume` ratios "
+        "(low, medium, high) and three values of injection `time` (short, medium, long). "
+        "The model "
+        "`gas ~ volume + time` has these coefficients under treatment coding. What mean does it "
+        "fit for high volume with long timing? And what does it give for high volume minus "
+        f"medium volume, when the timing is long?\n\n| Coefficient | Estimate |\n|:--|--:|\n{rows}",
+        Numbers(
+            {"fitted mean": cell, "difference": gap},
+            {
+                "Those coefficients are steps away from the reference cell. Add the intercept.": [
+                    high + long,
+                    gap,
+                ],
+                "Each level is measured from the reference, not from the level before it.": [
+                    coef.sum(),
+                    high,
+                ],
+                "volume[high] compares high with low. Subtract volume[medium].": [cell, high],
+                "Both cells contain time[long], so it cancels from their difference.": [
+                    cell,
+                    gap + long,
+                ],
+            },
+        ),
+        lesson="The timing cancelled. An additive model gives the same difference at every "
+        "timing, whatever the data say.",
+    )
+
+
+@chapter.exercise(
+    "two-way-fitted-mean",
+    "A cell from its margins",
+    sample=from_model("tomato", "taste ~ type + ripe"),
+    on_paper=True,
+    hints=[
+        "The fitted value is the row average plus the column average minus the overall average.",
+        "Its variance is σ² times (a + b − 1)/n.",
+    ],
+)
+def fitted_mean(data: pd.DataFrame) -> Task:
+    s = round(lm("taste ~ type + ripe", data).sigma, 2)
+    taste, is_cherry, is_short = data["taste"], data["type"] == "cherry", data["ripe"] == "short"
+    row, column, cell = taste[is_cherry], taste[is_short], taste[is_cherry & is_short]
+    fitted = row.mean() + column.mean() - taste.mean()
+    se = s * np.sqrt(1 / len(row) + 1 / len(column) - 1 / len(taste))
+    cell_se = s / np.sqrt(len(cell))
+    return Task(
+        "`data` has the sweetness (`taste`) of two tomatoes for each `type` and ripening time "
+        "(`ripe`). Without `gh.lm`, estimate the true mean for cherry tomatoes with short ripening "
+        f"under the additive model. Find its standard error too, given that $s = {s:.2f}$.",
+        Numbers(
+            {"estimate": fitted, "standard error": se},
+            {
+                "The row and column averages each contain the overall level. Subtract the "
+                "overall average once.": [row.mean() + column.mean(), se],
+                "You used the cell alone. The additive model learns about it from its whole row "
+                "and column.": [cell.mean(), cell_se],
+                # In this design the two slips give the same number.
+                "The estimate is right. For its standard error you either used the cell alone, or "
+                "added the variances of three averages that share observations.": [fitted, cell_se],
+            },
+        ),
+        lesson=f"The cell's own average would have a standard error of {cell_se:.2f}, not "
+        f"{se:.2f}. The gain is paid for by assuming additivity.",
+    )
+
+
 def _draw_tasting(rng: np.random.Generator) -> pd.DataFrame:
     judge, recipe = np.indices((6, 4)).reshape(2, -1)
     generosity = rng.permutation(np.linspace(-18, 18, 6))
@@ -326,45 +364,51 @@ def mend_the_analysis(data: pd.DataFrame) -> Task:
     )
 
 
-def _warm_tanks(data: pd.DataFrame) -> pd.DataFrame:
-    return data.loc[data["temperature"] == 35, ["density", "salinity", "gain"]]
+def _bill_depths(data: pd.DataFrame) -> pd.DataFrame:
+    return data[["species", "sex", "bill_depth"]]
 
 
 @chapter.exercise(
-    "two-way-new-data",
-    "A whole analysis",
-    sample=from_model("shrimp", "gain ~ density + salinity", _warm_tanks),
+    "two-way-last-level",
+    "The missing level",
+    sample=from_model("penguins", "bill_depth ~ sex + species", _bill_depths),
+    on_paper=True,
     hints=[
-        'Fit "gain ~ density * salinity" and read its table from the interaction row upwards.',
-        'fit.means("salinity").pairs() compares the marginal means by Tukey\'s method.',
+        "Under sum coding, each factor's effects add to zero.",
+        "Neither male nor Gentoo has a coefficient. Recover both, then add them to the intercept.",
     ],
 )
-def whole_analysis(data: pd.DataFrame) -> Task:
-    fit = lm("gain ~ density * salinity", data)
-    f, p = fit.anova().table.loc["density:salinity", ["F", "p"]]
-    means, additive = fit.means("salinity"), lm("gain ~ density + salinity", data)
-    (lower, upper), unadjusted, pooled = (
-        pairs.table.loc["10 - 40", ["lower", "upper"]]
-        for pairs in (means.pairs(), means.pairs("none"), additive.means("salinity").pairs())
-    )
+def last_level(data: pd.DataFrame) -> Task:
+    coef = lm("bill_depth ~ sex + species", data, coding="sum").coef.round(3) + 0.0
+    grand, female, adelie, chinstrap = coef
+    gentoo = -adelie - chinstrap
+    rows = "\n".join(f"| `{name}` | {value:.3f} |" for name, value in coef.items())
     return Task(
-        "Shrimp were reared in 18 tanks, three for each `density` and `salinity`, and `data` has "
-        "the weight `gain` in each tank. Plot the data, fit the model with interaction, and check "
-        "its residuals. Find the $F$ for interaction. Then, from the same fit, find the ends of "
-        "Tukey's 95% interval for the marginal mean at salinity 10 minus that at salinity 40.",
+        "Bill depth was measured in mm for female and male penguins of three species: Adelie, "
+        "Chinstrap and Gentoo. Here is `bill_depth ~ sex + species` under sum coding. Find the "
+        "effect of Gentoo, and the fitted mean for a male Gentoo.\n\n"
+        f"| Coefficient | Estimate |\n|:--|--:|\n{rows}",
         Numbers(
-            {"F": f, "lower": lower, "upper": upper},
+            {"Gentoo effect": gentoo, "fitted mean": grand - female + gentoo},
             {
-                "That interval is unadjusted. It is one of three pairs.": [f, *unadjusted],
-                "That interval is from the additive fit, which has another MSE and other df.": [
-                    f,
-                    *pooled,
+                "A level with no coefficient has effect 0 under treatment coding. Under sum coding "
+                "it balances the others.": [0, grand],
+                "Gentoo is not a reference level. Its effect is whatever makes the three species' "
+                "effects add to zero.": [0, grand - female],
+                "The three effects add to zero, so the last is minus the sum of the other two.": [
+                    -gentoo,
+                    grand - female - gentoo,
                 ],
-                "That interval is for 40 minus 10.": [f, -upper, -lower],
+                "That is the mean for Gentoo averaged over the sexes. Males have an effect too.": [
+                    gentoo,
+                    grand + gentoo,
+                ],
+                "That is a female Gentoo. The male effect has the opposite sign.": [
+                    gentoo,
+                    grand + female + gentoo,
+                ],
             },
         ),
-        lesson="There is no clear sign of interaction, though so few tanks cannot rule it out. "
-        "Report the marginal means, and say that they are averages over the two densities.",
-        p_values=[p],
-        holds=p > 0.05,
+        lesson=f"Gentoo bills are {-gentoo:.1f} mm shallower than the three species' average.",
+        holds=gentoo < 0,
     )
