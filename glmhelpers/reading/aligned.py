@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from itertools import chain, islice
+from statistics import median
 
 from glmhelpers.errors import GLMError
 from glmhelpers.reading.cells import Row, Rows, check_cells, filled, tidy
@@ -57,14 +58,19 @@ def split_at_spaces(text: str, skip: set[int], most: int | None) -> Rows:
             rows[number], header = row[1:], number  # NumPy writes "# x y"
         elif is_title or is_note:
             rows[number] = (tidy(lines[number - 1]),)
-    full, width = 0, 0
+    labelled = [n for n, row in start if n > header and len(row) == width]
+    full, widest = 0, 0
     for number, row in rows.items():
-        if number > header and not any(map(is_word, row)):
-            if len(row) >= width:
-                full, width = number, len(row)
-            else:
-                check_cells(width * len(rows))
-                rows[number] = _placed(lines, number, full, token)
+        if number <= header:
+            continue
+        if any(map(is_word, row)):
+            if labelled and len(row) < width and _lines_up(lines, number, labelled[0], token):
+                rows[number] = _placed(lines, number, labelled[0], token)
+        elif len(row) >= widest:
+            full, widest = number, len(row)
+        else:
+            check_cells(widest * len(rows))
+            rows[number] = _placed(lines, number, full, token)
     return rows
 
 
@@ -101,9 +107,13 @@ def _split(lines: list[str], skip: set[int], most: int | None) -> tuple[Rows, re
     """Cut at every space, unless only the wide gaps cut every line alike."""
     start = [line for line in lines[:200] if line.strip() and line[0] != "#"][:100]
     start = start[next((i for i, s in enumerate(start[:10]) if len(_PHRASE.findall(s)) > 1), 0) :]
-    words, phrases = ({len(cut.findall(line)) for line in start} for cut in (_TOKEN, _PHRASE))
+    words, phrases = (
+        [len(cut.findall(line)) for line in start] or [0] for cut in (_TOKEN, _PHRASE)
+    )
+    alike = len(set(phrases)) == 1 and len(set(words)) > 1
+    alike_but_for_gaps = words[0] == max(phrases) == median(phrases) < max(words)
     # R quotes labels with spaces, and indents the header above its row names.
-    wide = len(words) > 1 == len(phrases) and phrases != {1} and start[0][0] != " "
+    wide = (alike or alike_but_for_gaps) and phrases[0] > 1 and start[0][0] != " "
     token = _PHRASE if wide and '"' not in "".join(start) else _TOKEN
     rows = (
         (
@@ -121,6 +131,19 @@ def _are_names(row: Row) -> bool:
 
 def _is_data(row: Row) -> bool:
     return any(map(is_number, row)) and row[0] != "#"
+
+
+def _lines_up(lines: list[str], number: int, full: int, token: re.Pattern[str]) -> bool:
+    """Whether several cells all start, or all end, just where those of a padded row do."""
+    cells, above = (list(token.finditer(lines[n - 1].expandtabs(8))) for n in (number, full))
+    return (
+        "  " in lines[full - 1]
+        and len(cells) > 1
+        and any(
+            set(map(edge, cells)) <= set(map(edge, above))
+            for edge in (re.Match.start, re.Match.end)
+        )
+    )
 
 
 def _placed(lines: list[str], number: int, full: int, token: re.Pattern[str]) -> Row:

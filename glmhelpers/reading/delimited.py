@@ -18,7 +18,7 @@ from glmhelpers.reading.doubts import warn
 from glmhelpers.reading.numerals import MARKS, UNIT, is_missing, is_number, parse
 
 SAMPLE_ROWS = 300  # enough to find the table
-_SAMPLE = 200_000  # characters enough to tell the separator
+_SAMPLE = 100_000  # characters enough to tell the separator
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _DECORATION = re.compile(r"^(?:```\w*|(?=.*[-=]{3})[-=+|: ]{7,})$", re.MULTILINE)
 _END = "\0end"

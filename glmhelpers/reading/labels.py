@@ -7,7 +7,7 @@ from collections import Counter
 import pandas as pd
 
 from glmhelpers.errors import listing
-from glmhelpers.reading.cells import mapped, tally, where
+from glmhelpers.reading.cells import Cell, mapped, where
 from glmhelpers.reading.doubts import warn
 
 _PERHAPS_MISSING = re.compile(r"N/?A|n/?a|#N/A|<NA>|NaN|nan|NULL|null|[.?]")
@@ -23,11 +23,9 @@ def as_text(column: pd.Series) -> pd.Series:
     return mapped(column, lambda cell: str(cell) if cell != "" else None)
 
 
-def as_labels(column: pd.Series) -> pd.Series:
-    """The cells as text or as true and false, with a warning for each doubt."""
-    counts = Counter(
-        {cell: n for cell, n in tally(column).items() if isinstance(cell, str) and cell}
-    )
+def as_labels(column: pd.Series, cells: Counter[Cell]) -> pd.Series:
+    """The tallied cells as text or as true and false, with a warning for each doubt."""
+    counts = Counter({cell: n for cell, n in cells.items() if isinstance(cell, str) and cell})
     if {label.lower() for label in counts if label != "NA"} == {"true", "false"}:
         truths = mapped(column, lambda cell: {"true": True, "false": False}.get(str(cell).lower()))
         return truths.astype("boolean" if truths.hasnans else bool)

@@ -29,10 +29,10 @@ def parse_regular(
         floats = []
     # Pandas would turn categories such as 1 or TRUE into values, so only plain words are asked for.
     labels = [p for p in range(width) if len(cells[p]) < 100 and any(map(_is_label, cells[p]))]
-    below = text.split("\n", top - 1)[-1]
+    below = text.split("\n", top - 1)[-1].encode()
     try:
         body = pd.read_csv(
-            io.BytesIO(below.encode()),
+            io.BytesIO(below),
             sep=sep,
             header=None,
             dtype={
@@ -47,7 +47,7 @@ def parse_regular(
         )
     except ValueError:  # a row is too long, or a word lies among the numbers
         return None
-    if body.shape != (below.count("\n") + 1, width):
+    if body.shape != (np.count_nonzero(np.frombuffer(below, np.uint8) == ord("\n")) + 1, width):
         return None
     if any(_in_doubt(body[p].to_numpy(), sep == ";" and not marks) for p in floats):
         return None
@@ -55,7 +55,9 @@ def parse_regular(
         body[position] = body[position].map(tidy)
     blank = body.isna() | (body == "")
     # Pandas pads a short row, so if the last column has gaps the separators must be counted.
-    if blank[width - 1].any() and ('"' in below or below.count(sep) != len(body) * (width - 1)):
+    if blank[width - 1].any() and (
+        b'"' in below or below.count(sep.encode()) != len(body) * (width - 1)
+    ):
         return None
     return None if blank.all(axis=1).any() else body.set_axis(body.index + top)
 

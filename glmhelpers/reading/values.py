@@ -33,7 +33,7 @@ def convert(columns: list[pd.Series], decimal: str | None, sep: str | None) -> d
         words = [cell for cell in others if not _SPREADSHEET_ERROR.fullmatch(str(cell))]
         in_minority = sum(numbers.values()) < sum(counts[word] for word in words)
         if in_minority and len(numbers) <= len(words):
-            converted[column.name] = as_labels(column)
+            converted[column.name] = as_labels(column, counts)
         elif words:
             converted[column.name] = _with_words(column, words)
         elif any(str(cell).isdigit() and len(str(cell)) > EXACT_DIGITS for cell in numbers):

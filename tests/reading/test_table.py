@@ -86,6 +86,14 @@ def test_rows_above_the_header_are_left_out_and_mentioned(saved, form):
 
 
 READ_AS = {
+    "a gap beside labels with spaces": (
+        "x  g       y\n1  no fat  7\n   no fat  8\n2  no oil  9\n",
+        {"x": [1, None, 2], "g": ["no fat", "no fat", "no oil"], "y": [7, 8, 9]},
+    ),
+    "gaps beside padded labels": (
+        "x    g    y\n1.5  a    7\n     b    8\n2    b    9\n",
+        {"x": [1.5, None, 2], "g": ["a", "b", "b"], "y": [7, 8, 9]},
+    ),
     "an empty cell between tabs": (
         "a\tb\tc\n1\t\t3\n4\t5\t6\n7\t8\t\t9\n",
         {"a": [1, 4, 7], "b": [None, 5, 8], "c": [3, 6, 9]},
