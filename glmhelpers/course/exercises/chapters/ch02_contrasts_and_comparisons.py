@@ -106,6 +106,87 @@ def from_a_summary(data: pd.DataFrame) -> Task:
 
 
 @chapter.exercise(
+    "contrast-tukey-p",
+    "One pair out of all pairs",
+    sample=from_model("maths", "mark ~ classroom", lambda data: data[["classroom", "mark"]]),
+    hints=[
+        "The family is all three pairs, even though the question asks about one of them.",
+        'Fit the model, then look at fit.means("classroom").pairs() and the note beneath it.',
+    ],
+)
+def one_pair_of_all(data: pd.DataFrame) -> Task:
+    fit = lm("mark ~ classroom", data)
+    means = fit.means("classroom")
+    tukey, plain, bonferroni = (
+        means.pairs(adjust).table.loc["class_1 - class_2", "p"]
+        for adjust in ("tukey", "none", "bonferroni")
+    )
+    return Task(
+        "`data` has the `mark` and `classroom` of 30 students in three classes. A report will "
+        "compare every pair of classes, using the method designed for that family to hold the "
+        "familywise error rate at 5%. What p-value should it give for class 1 against class 2?",
+        Number(
+            tukey,
+            {
+                "That p is unadjusted. It ignores the other two pairs in the family.": plain,
+                "That is Bonferroni's p: valid, but larger than need be. Use Tukey's.": bonferroni,
+                "That is the p of the overall F test, which is not about any one pair.": (
+                    fit.anova().table.loc["classroom", "p"]
+                ),
+            },
+        ),
+        lesson=f"Unadjusted, the same difference has p = {plain:.2g}. Always say which you report.",
+        holds=0.001 < tukey < 0.8,
+    )
+
+
+def _draw_varieties(rng: np.random.Generator) -> pd.DataFrame:
+    true_means = np.repeat(rng.permutation([44, 47, 50, 53, 56, 59]), 5)
+    harvest = rng.normal(true_means, 4).round(1)
+    return pd.DataFrame(
+        {"variety": np.repeat([f"V{i}" for i in range(1, 7)], 5), "harvest": harvest}
+    )
+
+
+@chapter.exercise(
+    "contrast-letters",
+    "Read the letters",
+    sample=invented(_draw_varieties),
+    on_paper=True,
+    hints=[
+        "Two varieties differ significantly only if they have no letter at all in common.",
+        "Take each variety in turn, and count those to its right that share none of its letters.",
+    ],
+)
+def read_the_letters(data: pd.DataFrame) -> Task:
+    table = lm("harvest ~ variety", data).means("variety").letters().table.sort_values("estimate")
+    pairs = list(combinations(table["letters"], 2))
+    apart = sum(set(one).isdisjoint(other) for one, other in pairs)
+    rows = [
+        ["Variety", *table.index],
+        [":--", *[":-:"] * len(table)],
+        ["Average", *table["estimate"].map("{:.2f}".format)],
+        ["Letters", *table["letters"]],
+    ]
+    return Task(
+        "An imaginary trial of six varieties of wheat reports its average harvests with Tukey's "
+        f"letters. How many of the {len(pairs)} pairs of varieties differ significantly?\n\n"
+        + "\n".join(f"| {' | '.join(row)} |" for row in rows),
+        Number(
+            apart,
+            {
+                "You counted every pair whose labels are not identical. One shared letter is "
+                "enough to leave a pair unseparated.": sum(one != other for one, other in pairs),
+                "You counted the pairs that share a letter. Those are the ones not shown to "
+                "differ.": len(pairs) - apart,
+            },
+        ),
+        lesson="The other pairs are undecided. They have not been shown to be equal.",
+        holds=apart > 0,
+    )
+
+
+@chapter.exercise(
     "contrast-bonferroni",
     "A Bonferroni margin",
     sample=from_model("vitamin", "gain ~ diet", lambda data: data[["diet", "gain"]]),
@@ -200,126 +281,6 @@ def holm_by_hand(data: pd.DataFrame) -> Task:
 
 
 @chapter.exercise(
-    "contrast-tukey-p",
-    "One pair out of all pairs",
-    sample=from_model("maths", "mark ~ classroom", lambda data: data[["classroom", "mark"]]),
-    hints=[
-        "The family is all three pairs, even though the question asks about one of them.",
-        'Fit the model, then look at fit.means("classroom").pairs() and the note beneath it.',
-    ],
-)
-def one_pair_of_all(data: pd.DataFrame) -> Task:
-    fit = lm("mark ~ classroom", data)
-    means = fit.means("classroom")
-    tukey, plain, bonferroni = (
-        means.pairs(adjust).table.loc["class_1 - class_2", "p"]
-        for adjust in ("tukey", "none", "bonferroni")
-    )
-    return Task(
-        "`data` has the `mark` and `classroom` of 30 students in three classes. A report will "
-        "compare every pair of classes, using the method designed for that family to hold the "
-        "familywise error rate at 5%. What p-value should it give for class 1 against class 2?",
-        Number(
-            tukey,
-            {
-                "That p is unadjusted. It ignores the other two pairs in the family.": plain,
-                "That is Bonferroni's p: valid, but larger than need be. Use Tukey's.": bonferroni,
-                "That is the p of the overall F test, which is not about any one pair.": (
-                    fit.anova().table.loc["classroom", "p"]
-                ),
-            },
-        ),
-        lesson=f"Unadjusted, the same difference has p = {plain:.2g}. Always say which you report.",
-        holds=0.001 < tukey < 0.8,
-    )
-
-
-def _draw_varieties(rng: np.random.Generator) -> pd.DataFrame:
-    true_means = np.repeat(rng.permutation([44, 47, 50, 53, 56, 59]), 5)
-    harvest = rng.normal(true_means, 4).round(1)
-    return pd.DataFrame(
-        {"variety": np.repeat([f"V{i}" for i in range(1, 7)], 5), "harvest": harvest}
-    )
-
-
-@chapter.exercise(
-    "contrast-letters",
-    "Read the letters",
-    sample=invented(_draw_varieties),
-    on_paper=True,
-    hints=[
-        "Two varieties differ significantly only if they have no letter at all in common.",
-        "Take each variety in turn, and count those to its right that share none of its letters.",
-    ],
-)
-def read_the_letters(data: pd.DataFrame) -> Task:
-    table = lm("harvest ~ variety", data).means("variety").letters().table.sort_values("estimate")
-    pairs = list(combinations(table["letters"], 2))
-    apart = sum(set(one).isdisjoint(other) for one, other in pairs)
-    rows = [
-        ["Variety", *table.index],
-        [":--", *[":-:"] * len(table)],
-        ["Average", *table["estimate"].map("{:.2f}".format)],
-        ["Letters", *table["letters"]],
-    ]
-    return Task(
-        "An imaginary trial of six varieties of wheat reports its average harvests with Tukey's "
-        f"letters. How many of the {len(pairs)} pairs of varieties differ significantly?\n\n"
-        + "\n".join(f"| {' | '.join(row)} |" for row in rows),
-        Number(
-            apart,
-            {
-                "You counted every pair whose labels are not identical. One shared letter is "
-                "enough to leave a pair unseparated.": sum(one != other for one, other in pairs),
-                "You counted the pairs that share a letter. Those are the ones not shown to "
-                "differ.": len(pairs) - apart,
-            },
-        ),
-        lesson="The other pairs are undecided. They have not been shown to be equal.",
-        holds=apart > 0,
-    )
-
-
-@chapter.exercise(
-    "contrast-protected-flaw",
-    "Find the flaw",
-    on_paper=True,
-    hints=[
-        "How often would this F test be significant if the eight weedkillers were identical?",
-        "Once F is significant, what protects the 28 comparisons among the weedkillers?",
-    ],
-)
-def protected_flaw(data: pd.DataFrame) -> Task:
-    return Task(
-        "An imaginary trial weighs the weeds under eight weedkillers and on untreated plots, which "
-        "have far more than any others. The overall $F$ has $p < 0.001$, so the analyst runs "
-        "unadjusted $t$ tests on all pairs. Two of the 28 pairs of weedkillers have $p$ near 0.03. "
-        'The report says that these two differences are safe, as "the $F$ test holds the '
-        'familywise error rate at 5%". Is that right?',
-        Choice(
-            "No. The untreated plots alone make F significant, so it guards none of those pairs.",
-            {
-                "With this many groups, F is sure to protect the family only when all the true "
-                "means are equal. Here they plainly are not.": (
-                    "Yes. After a significant F, plain t tests keep the familywise rate."
-                ),
-                "Those p-values are unadjusted. Among 28 true nulls, one or two below 0.05 is "
-                "what to expect.": "Yes. Both of the p-values are below 0.05, whatever F showed.",
-                "The untreated plots would pass a stricter F just as easily, and the 28 tests "
-                "would be as unguarded as before.": (
-                    "No. With nine groups, the overall F should have faced a stricter level."
-                ),
-                "Separate variances would cost degrees of freedom, and would still leave 28 "
-                "chances of a false alarm.": (
-                    "No. Each t test should have used the variance of its own two groups alone."
-                ),
-            },
-        ),
-        lesson="That is weak control. Tukey's method keeps its promise whatever the true means.",
-    )
-
-
-@chapter.exercise(
     "contrast-suggested",
     "A contrast that the data suggested",
     sample=invented(_draw_varieties, seed=2),
@@ -361,4 +322,43 @@ def suggested_by_the_data(data: pd.DataFrame) -> Task:
         ),
         lesson=f"Had this contrast been the plan, its margin would have been {plain:.1f} kg.",
         holds=is_top.sum() == 2,
+    )
+
+
+@chapter.exercise(
+    "contrast-protected-flaw",
+    "Find the flaw",
+    on_paper=True,
+    hints=[
+        "How often would this F test be significant if the eight weedkillers were identical?",
+        "Once F is significant, what protects the 28 comparisons among the weedkillers?",
+    ],
+)
+def protected_flaw(data: pd.DataFrame) -> Task:
+    return Task(
+        "An imaginary trial weighs the weeds under eight weedkillers and on untreated plots, which "
+        "have far more than any others. The overall $F$ has $p < 0.001$, so the analyst runs "
+        "unadjusted $t$ tests on all pairs. Two of the 28 pairs of weedkillers have $p$ near 0.03. "
+        'The report says that these two differences are safe, as "the $F$ test holds the '
+        'familywise error rate at 5%". Is that right?',
+        Choice(
+            "No. The untreated plots alone make F significant, so it guards none of those pairs.",
+            {
+                "With this many groups, F is sure to protect the family only when all the true "
+                "means are equal. Here they plainly are not.": (
+                    "Yes. After a significant F, plain t tests keep the familywise rate."
+                ),
+                "Those p-values are unadjusted. Among 28 true nulls, one or two below 0.05 is "
+                "what to expect.": "Yes. Both of the p-values are below 0.05, whatever F showed.",
+                "The untreated plots would pass a stricter F just as easily, and the 28 tests "
+                "would be as unguarded as before.": (
+                    "No. With nine groups, the overall F should have faced a stricter level."
+                ),
+                "Separate variances would cost degrees of freedom, and would still leave 28 "
+                "chances of a false alarm.": (
+                    "No. Each t test should have used the variance of its own two groups alone."
+                ),
+            },
+        ),
+        lesson="That is weak control. Tukey's method keeps its promise whatever the true means.",
     )
