@@ -11,6 +11,110 @@ from glmhelpers.model import lm
 chapter = Chapter(7)
 
 
+def _draw_four_means(rng: np.random.Generator) -> pd.DataFrame:
+    rested, tired, small, large = rng.integers([60, 40, 2, 9], [70, 50, 6, 15])
+    return pd.DataFrame(
+        {
+            "state": ["rested", "rested", "tired", "tired"],
+            "drink": ["water", "coffee", "water", "coffee"],
+            "score": [rested, rested + small, tired, tired + large],
+        }
+    )
+
+
+@chapter.exercise(
+    "interaction-two-by-two",
+    "Subtract twice",
+    sample=invented(_draw_four_means),
+    on_paper=True,
+    hints=[
+        "In each row, take the score with water from the score with coffee.",
+        "Then take the rested people's gain from the tired people's gain.",
+    ],
+)
+def subtract_twice(data: pd.DataFrame) -> Task:
+    rested_water, rested_coffee, tired_water, tired_coffee = map(int, data["score"])
+    rested, tired = rested_coffee - rested_water, tired_coffee - tired_water
+    return Task(
+        "These are invented mean scores in a test of attention. What does coffee add for rested "
+        "people? What does it add for tired people? How much more does it add for the tired?"
+        "\n\n| | water | coffee |\n|:--|--:|--:|\n"
+        f"| rested | {rested_water} | {rested_coffee} |\n"
+        f"| tired | {tired_water} | {tired_coffee} |",
+        Numbers(
+            {"rested": rested, "tired": tired, "interaction": tired - rested},
+            {
+                "The simple effects are right. Now take the rested gain from the tired gain.": [
+                    rested,
+                    tired,
+                    rested - tired,
+                ],
+                "The average of the simple effects is the main effect. The interaction is their "
+                "difference.": [rested, tired, (rested + tired) / 2],
+                "Your last number compares two cells. The interaction compares the two gains.": [
+                    rested,
+                    tired,
+                    tired_coffee - rested_coffee,
+                ],
+            },
+        ),
+        lesson="Coffee does more for the tired, although they still score less. Interaction "
+        "compares the gains, not the scores.",
+    )
+
+
+def _sparse_tanks(data: pd.DataFrame) -> pd.DataFrame:
+    return data.loc[data["density"] == 80, ["temperature", "salinity", "gain"]]
+
+
+@chapter.exercise(
+    "interaction-simple-effects",
+    "Does warmth help shrimp?",
+    sample=from_model("shrimp", "gain ~ temperature * salinity", _sparse_tanks),
+    hints=[
+        'Fit "gain ~ temperature * salinity" and draw gh.plot.profiles before anything else.',
+        'fit.means("temperature", by="salinity").versus(25) gives the simple effects.',
+    ],
+)
+def simple_effects(data: pd.DataFrame) -> Task:
+    fit = lm("gain ~ temperature * salinity", data)
+    f, p = fit.anova().table.loc["temperature:salinity", ["F", "p"]]
+    effects = fit.means("temperature", by="salinity").versus(25, adjust="none").table
+    fresh, middle, _ = effects["estimate"]
+    se, main = effects["se"].iloc[0], effects["estimate"].mean()
+    own_variance = data[data["salinity"] == 10].groupby("temperature", observed=True)["gain"].var()
+    return Task(
+        "Shrimp were reared in 18 tanks, three for each `temperature` and `salinity`, and `data` "
+        "has the weight `gain` in each tank. Plot the profiles, and find the $F$ for interaction. "
+        "Then estimate the effect of 35 °C rather than 25 °C at salinity 10 and at salinity 25, "
+        "and the standard error that those two estimates share.",
+        Numbers(
+            {"F": f, "effect at 10": fresh, "effect at 25": middle, "standard error": se},
+            {
+                "Those effects are 25 °C minus 35 °C.": [f, -fresh, -middle, se],
+                "That is the main effect, an average over the three salinities. Keep them apart.": [
+                    f,
+                    main,
+                    main,
+                    se / np.sqrt(3),
+                ],
+                "That is the standard error of one cell's average. A difference has two.": [
+                    f,
+                    fresh,
+                    middle,
+                    se / np.sqrt(2),
+                ],
+                "You estimated σ from the tanks at salinity 10 alone. Use the MSE of the whole "
+                "fit.": [f, fresh, middle, np.sqrt(own_variance.sum() / 3)],
+            },
+        ),
+        lesson="The estimated effect of warmth changes sign with salinity, so no single number "
+        "describes it.",
+        p_values=[p],
+        holds=p < 0.05 and fresh * middle < 0,
+    )
+
+
 def _draw_known_cells(rng: np.random.Generator) -> pd.DataFrame:
     rows = rng.choice(np.arange(10, 30), 3, replace=False)
     columns = rng.choice(np.arange(15), 3, replace=False)
@@ -33,8 +137,8 @@ def fill_the_table(data: pd.DataFrame) -> Task:
     first_step, second_step = m22 - m12, m33 - m23
     m21 = m11 + first_step
     return Task(
-        "This invented table of true means is additive. Find $\\mu_{21}$ and $\\mu_{31}$, the two "
-        "entries marked with a question mark.\n\n| | B1 | B2 | B3 |\n|:--|--:|--:|--:|\n"
+        "This invented table of true means has no interaction. Find the two entries marked with a "
+        "question mark, the upper one first.\n\n| | B1 | B2 | B3 |\n|:--|--:|--:|--:|\n"
         f"| A1 | {m11} | {m12} | |\n| A2 | ? | {m22} | {m23} |\n| A3 | ? | | {m33} |",
         Numbers(
             {"mu21": m21, "mu31": m21 + second_step},
@@ -51,80 +155,8 @@ def fill_the_table(data: pd.DataFrame) -> Task:
                 ],
             },
         ),
-        lesson="An additive 3 × 3 table has a + b − 1 = 5 free numbers. Additivity fixes the "
-        "other (a − 1)(b − 1) = 4.",
-    )
-
-
-@chapter.exercise(
-    "interaction-coefficients",
-    "Coefficients, cell by cell",
-    sample=from_model("tradein", "value ~ age * gender"),
-    on_paper=True,
-    hints=[
-        'Start from data.pivot_table("value", "age", "gender"). The reference cell is top left.',
-        "One is male minus female among the young. The other is how much larger that difference "
-        "is among the elderly.",
-    ],
-)
-def cell_by_cell(data: pd.DataFrame) -> Task:
-    cells = data.pivot_table("value", "age", "gender", observed=True)
-    gaps = cells["male"] - cells["female"]
-    young, elderly = gaps["young"], gaps["elderly"]
-    return Task(
-        "`data` has the `value` offered for a used car, in hundreds of dollars, by the owner's "
-        "`age` and `gender`. The model `value ~ age * gender` is to be fitted under treatment "
-        "coding, with young and female as references. From the cell averages alone, find the "
-        "coefficients `gender[male]` and `age[elderly]:gender[male]`.",
-        Numbers(
-            {"gender": young, "interaction": elderly - young},
-            {
-                "You averaged over the ages. With interaction in the model, gender[male] is the "
-                "difference among the young alone.": [gaps.mean(), elderly - young],
-                "Your second number is the gender difference among the elderly. The coefficient "
-                "is how far that exceeds the difference among the young.": [young, elderly],
-                "You measured both from the average over ages. Treatment coding measures from the "
-                "reference level.": [gaps.mean(), elderly - gaps.mean()],
-            },
-        ),
-        lesson="Add the two and you have the simple effect of gender among the elderly.",
-        holds=min(abs(young), abs(elderly - young)) > 0.01,
-    )
-
-
-@chapter.exercise(
-    "interaction-proof",
-    "Why sum coding tests the right thing",
-    on_paper=True,
-    hints=[
-        "Average the four terms one at a time. The first does not depend on i′ or j′.",
-        "The second term runs along row i as j′ changes. What is its average called?",
-    ],
-)
-def sum_coding_proof(data: pd.DataFrame) -> Task:
-    return Task(
-        r"Under sum coding, $\tau^{AB}_{ij} = \mu_{ij} - \bar\mu_{i\cdot} - \bar\mu_{\cdot j} + "
-        r"\bar\mu_{\cdot\cdot}$. Prove that these terms are all zero if and only if every "
-        r"difference of differences $\mu_{ij} - \mu_{ij'} - \mu_{i'j} + \mu_{i'j'}$ is zero. For "
-        "the key step, fix $i$ and $j$, and average that difference of differences over all $i'$ "
-        "and all $j'$. What do you get?",
-        Choice(
-            r"$\tau^{AB}_{ij}$, for every table.",
-            {
-                "Try the table with rows (1, 0) and (0, 0), at i = j = 1. The average is 1/4.": (
-                    "Zero, for every table."
-                ),
-                "The two middle terms average to a row mean and a column mean, which do not "
-                "cancel.": r"$\mu_{ij} - \bar\mu_{\cdot\cdot}$, for every table.",
-                "That is the sum over all i′ and j′. Divide by the number of terms.": (
-                    r"$ab\,\tau^{AB}_{ij}$, for every table."
-                ),
-                "These are true means and plain averages. The numbers of observations never "
-                "enter.": r"$\tau^{AB}_{ij}$, for balanced designs only.",
-            },
-        ),
-        lesson="Each sum-coded term is an average of differences of differences, so it vanishes "
-        "when they all do. The solutions give the other direction.",
+        lesson="Five numbers fix an additive 3 × 3 table. The other four, which could have broken "
+        "the pattern, are the interaction's 4 df.",
     )
 
 
@@ -219,55 +251,75 @@ def find_the_flaw(data: pd.DataFrame) -> Task:
     )
 
 
-def _sparse_tanks(data: pd.DataFrame) -> pd.DataFrame:
-    return data.loc[data["density"] == 80, ["temperature", "salinity", "gain"]]
+@chapter.exercise(
+    "interaction-coefficients",
+    "Coefficients, cell by cell",
+    sample=from_model("tradein", "value ~ age * gender"),
+    on_paper=True,
+    hints=[
+        'Start from data.pivot_table("value", "age", "gender"). The reference cell is top left.',
+        "One is male minus female among the young. The other is how much larger that difference "
+        "is among the elderly.",
+    ],
+)
+def cell_by_cell(data: pd.DataFrame) -> Task:
+    cells = data.pivot_table("value", "age", "gender", observed=True)
+    gaps = cells["male"] - cells["female"]
+    young, elderly = gaps["young"], gaps["elderly"]
+    return Task(
+        "`data` has the `value` offered for a used car, in hundreds of dollars, by the owner's "
+        "`age` and `gender`. The model `value ~ age * gender` is to be fitted under treatment "
+        "coding, with young and female as references. From the cell averages alone, find the "
+        "coefficients `gender[male]` and `age[elderly]:gender[male]`.",
+        Numbers(
+            {"gender": young, "interaction": elderly - young},
+            {
+                "You averaged over the ages. With interaction in the model, gender[male] is the "
+                "difference among the young alone.": [gaps.mean(), elderly - young],
+                "Your second number is the gender difference among the elderly. The coefficient "
+                "is how far that exceeds the difference among the young.": [young, elderly],
+                "You measured both from the average over ages. Treatment coding measures from the "
+                "reference level.": [gaps.mean(), elderly - gaps.mean()],
+            },
+        ),
+        lesson="Add the two and you have the simple effect of gender among the elderly.",
+        holds=min(abs(young), abs(elderly - young)) > 0.01,
+    )
 
 
 @chapter.exercise(
-    "interaction-simple-effects",
-    "Does warmth help shrimp?",
-    sample=from_model("shrimp", "gain ~ temperature * salinity", _sparse_tanks),
+    "interaction-proof",
+    "Why sum coding tests the right thing",
+    on_paper=True,
     hints=[
-        'Fit "gain ~ temperature * salinity" and draw gh.plot.profiles before anything else.',
-        'fit.means("temperature", by="salinity").versus(25) gives the simple effects.',
+        "Average the four terms one at a time. The first does not depend on k or l.",
+        "The second term runs along row i as l changes. What is its average called?",
     ],
 )
-def simple_effects(data: pd.DataFrame) -> Task:
-    fit = lm("gain ~ temperature * salinity", data)
-    f, p = fit.anova().table.loc["temperature:salinity", ["F", "p"]]
-    effects = fit.means("temperature", by="salinity").versus(25, adjust="none").table
-    fresh, middle, _ = effects["estimate"]
-    se, main = effects["se"].iloc[0], effects["estimate"].mean()
-    own_variance = data[data["salinity"] == 10].groupby("temperature", observed=True)["gain"].var()
+def sum_coding_proof(data: pd.DataFrame) -> Task:
     return Task(
-        "Shrimp were reared in 18 tanks, three for each `temperature` and `salinity`, and `data` "
-        "has the weight `gain` in each tank. Plot the profiles, and find the $F$ for interaction. "
-        "Then estimate the effect of 35 °C rather than 25 °C at salinity 10 and at salinity 25, "
-        "and the standard error that those two estimates share.",
-        Numbers(
-            {"F": f, "effect at 10": fresh, "effect at 25": middle, "standard error": se},
+        r"Under sum coding, $\tau^{AB}_{ij} = \mu_{ij} - \bar\mu_{i\cdot} - \bar\mu_{\cdot j} + "
+        r"\bar\mu_{\cdot\cdot}$. Prove that these terms are all zero if and only if every "
+        r"difference of differences $\mu_{ij} - \mu_{il} - \mu_{kj} + \mu_{kl}$ is zero. For "
+        "the key step, fix $i$ and $j$, and average that difference of differences over all $k$ "
+        "and all $l$. What do you get?",
+        Choice(
+            r"$\tau^{AB}_{ij}$, for every table.",
             {
-                "Those effects are 25 °C minus 35 °C.": [f, -fresh, -middle, se],
-                "That is the main effect, an average over the three salinities. Keep them apart.": [
-                    f,
-                    main,
-                    main,
-                    se / np.sqrt(3),
-                ],
-                "That is the standard error of one cell's average. A difference has two.": [
-                    f,
-                    fresh,
-                    middle,
-                    se / np.sqrt(2),
-                ],
-                "You estimated σ from the tanks at salinity 10 alone. Use the MSE of the whole "
-                "fit.": [f, fresh, middle, np.sqrt(own_variance.sum() / 3)],
+                "Try the table with rows (1, 0) and (0, 0), at i = j = 1. The average is 1/4.": (
+                    "Zero, for every table."
+                ),
+                "The two middle terms average to a row mean and a column mean, which do not "
+                "cancel.": r"$\mu_{ij} - \bar\mu_{\cdot\cdot}$, for every table.",
+                "That is the sum over all k and l. Divide by the number of terms.": (
+                    r"$ab\,\tau^{AB}_{ij}$, for every table."
+                ),
+                "These are true means and plain averages. The numbers of observations never "
+                "enter.": r"$\tau^{AB}_{ij}$, for balanced designs only.",
             },
         ),
-        lesson="The estimated effect of warmth changes sign with salinity, so no single number "
-        "describes it.",
-        p_values=[p],
-        holds=p < 0.05 and fresh * middle < 0,
+        lesson="Each sum-coded term is an average of differences of differences, so it vanishes "
+        "when they all do. The solutions give the other direction.",
     )
 
 
@@ -289,7 +341,7 @@ def _draw_cultures(rng: np.random.Generator) -> pd.DataFrame:
     sample=invented(_draw_cultures),
     hints=[
         'A formula may transform its response: "log(growth) ~ medium * strain".',
-        "A difference of natural logarithms becomes a ratio when you apply np.exp to it.",
+        'Fit the additive model, and use .means("medium", scale="response").versus("plain").',
     ],
 )
 def change_the_scale(data: pd.DataFrame) -> Task:
@@ -306,7 +358,7 @@ def change_the_scale(data: pd.DataFrame) -> Task:
         Numbers(
             {"raw F": raw_f, "log F": log_f, "factor": np.exp(step)},
             {
-                "That is a difference of logarithms. Apply exp to turn it into a factor.": [
+                'That is a difference of logarithms. np.exp, or scale="response", gives a ratio.': [
                     raw_f,
                     log_f,
                     step,
