@@ -175,8 +175,8 @@ def missing_level(data: pd.DataFrame) -> Task:
     "Decode a coding",
     on_paper=True,
     hints=[
-        "Put a column of ones in front of the three columns, to make a 4 by 4 matrix M.",
-        "Invert M with np.linalg.inv. The intercept has the first row, so β₂ has the third.",
+        "Write each dose's mean in coefficients. For the low dose it is β₀ + β₁.",
+        "Which two of those means differ by exactly β₂? Give the other two a weight of 0.",
     ],
 )
 def decode_a_coding(data: pd.DataFrame) -> Task:
@@ -194,16 +194,16 @@ def decode_a_coding(data: pd.DataFrame) -> Task:
         Numbers(
             dict(zip(doses, inverse[2].tolist(), strict=True)),
             {
-                "That is the column of the coding. Meanings are rows of its inverse.": (
+                "That is the column x₂ itself. It says which means contain β₂, not what β₂ is.": (
                     m[:, 2].tolist()
                 ),
                 "x₂ would compare the top two doses with the bottom two if it stood alone. With "
-                "x₁ and x₃ beside it, you need the inverse.": (m[:, 2] - m[:, 2].mean()).tolist(),
-                "That is the row for β₁. The inverse's first row belongs to the intercept.": (
+                "x₁ and x₃ beside it, write out each mean.": (m[:, 2] - m[:, 2].mean()).tolist(),
+                "Those weights give β₁. Which step up in dose switches x₂ on?": (
                     inverse[1].tolist()
                 ),
-                "That is the row for β₃. Read across the third row.": inverse[3].tolist(),
-                "That is a column of the inverse. Read across the third row.": (
+                "Those weights give β₃. Look one dose lower.": inverse[3].tolist(),
+                "Those weights give −β₃. If you inverted a matrix, read a row, not a column.": (
                     inverse[:, 2].tolist()
                 ),
                 "Those weights give −β₂. Subtract the two means the other way round.": (
@@ -322,4 +322,61 @@ def translate(data: pd.DataFrame) -> Task:
             },
         ),
         lesson="The weights depend on the coding. The hypothesis, and so its F, does not.",
+    )
+
+
+def _draw_enzyme(rng: np.random.Generator) -> pd.DataFrame:
+    temperature = np.repeat([10, 15, 20, 30, 35, 40][: rng.integers(5, 7)], rng.integers(3, 5))
+    activity = rng.normal(60 - 0.04 * (temperature - 38) ** 2, 3).round(1)
+    return pd.DataFrame({"temperature": temperature, "activity": activity})
+
+
+@chapter.exercise(
+    "coding-lack-of-fit",
+    "Test a line for lack of fit",
+    sample=invented(_draw_enzyme),
+    on_paper=True,
+    hints=[
+        "The separate means leave only pure error. What the line leaves beyond it is lack of fit.",
+        "The line has 2 coefficients, and the separate means have one for each temperature.",
+    ],
+)
+def lack_of_fit(data: pd.DataFrame) -> Task:
+    n, k = len(data), data["temperature"].nunique()
+    line = round(lm("activity ~ temperature", data).sse, 1)
+    pure = round(lm("activity ~ factor(temperature)", data).sse, 1)
+    lack, mse = line - pure, pure / (n - k)
+    f_ratio = lack / (k - 2) / mse
+    return Task(
+        f"An imaginary enzyme's activity is measured in {n} separate samples, {n // k} at each of "
+        f"{k} temperatures. A straight line in temperature leaves an SSE of {line:.1f}. A separate "
+        f"mean for each temperature leaves {pure:.1f}. Find the df for lack of fit, the df for "
+        "pure error, and the $F$ that tests the line's lack of fit.",
+        Numbers(
+            {"df_lack": k - 2, "df_pure": n - k, "F": f_ratio},
+            {
+                "The line already has two coefficients, so the separate means add k − 2.": [
+                    k - 1,
+                    n - k,
+                    lack / (k - 1) / mse,
+                ],
+                "You divided by the line's MSE, which includes the lack of fit. Use pure error.": [
+                    k - 2,
+                    n - 2,
+                    lack / (k - 2) / (line / (n - 2)),
+                ],
+                "The line's SSE includes the pure error. Subtract that to get the lack of fit.": [
+                    k - 2,
+                    n - k,
+                    line / (k - 2) / mse,
+                ],
+                "Divide each sum of squares by its df before you take their ratio.": [
+                    k - 2,
+                    n - k,
+                    lack / pure,
+                ],
+            },
+        ),
+        lesson="A large F here counts against the line, however significant its slope may be.",
+        holds=f_ratio > 1,
     )
