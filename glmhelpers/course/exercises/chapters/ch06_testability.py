@@ -88,6 +88,42 @@ def make_it_estimable(data: pd.DataFrame) -> Task:
 
 
 @chapter.exercise(
+    "testability-gauss-markov",
+    "A rival to least squares",
+    on_paper=True,
+    hints=[
+        "Write each estimate as a weighted sum of the five observations. Its variance is σ² times "
+        "the sum of the squared weights.",
+        "Least squares gives observation i the weight (xᵢ − x̄) / Σ(x − x̄)².",
+    ],
+)
+def rival_to_least_squares(data: pd.DataFrame) -> Task:
+    x = np.arange(1, 6)
+    ends = np.array([-1, 0, 0, 0, 1]) / 4
+    rival, least = ends @ ends, 1 / ((x - x.mean()) ** 2).sum()
+    return Task(
+        "A straight line is observed once at each of $x = 1, 2, 3, 4, 5$, with uncorrelated errors "
+        "of variance 1. A colleague estimates its slope from the two ends, by $(y_5 - y_1)/4$, "
+        "which is unbiased. Find the variance of that estimate, and of the least-squares slope.",
+        Numbers(
+            {"from the ends": rival, "least squares": least},
+            {
+                "Dividing an estimate by 4 divides its variance by 16: square the weights.": [
+                    np.abs(ends).sum(),
+                    least,
+                ],
+                "Both ends are noisy, so add both squared weights.": [rival / 2, least],
+                "The line has an intercept, so measure each x from their average before you "
+                "square it.": [rival, 1 / (x @ x)],
+                "Those are standard deviations. Square them.": [np.sqrt(rival), np.sqrt(least)],
+            },
+        ),
+        lesson="The rival's weights are those of least squares plus (−1, 2, 0, −2, 1) / 20. That "
+        "wobble is perpendicular to both columns of X, and its squares add up to the loss.",
+    )
+
+
+@chapter.exercise(
     "testability-matrix",
     "From words to a matrix",
     on_paper=True,
