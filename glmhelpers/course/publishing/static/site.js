@@ -1,4 +1,4 @@
-const SMALLEST_FORMULA = 0.7; // of its natural width; any narrower and it scrolls instead
+const SMALLEST_FORMULA = 0.6; // of its natural width; any narrower and it scrolls instead
 
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
