@@ -35,6 +35,57 @@ def _counts_table(counts: pd.DataFrame) -> str:
 
 
 @chapter.exercise(
+    "unbalanced-three-differences",
+    "Three answers from one table of means",
+    sample=invented(_draw_clinic, seed=3),
+    hints=[
+        'Get the cell averages from data.pivot_table("score", "drug", "severity"), and the counts '
+        "from pd.crosstab.",
+        "Types II and III both average the three simple effects. Type II weights each by "
+        "n₁n₂ / (n₁ + n₂), and type III weights them equally.",
+    ],
+)
+def three_differences(data: pd.DataFrame) -> Task:
+    means = data.pivot_table("score", "drug", "severity")
+    simple = means.loc["new"] - means.loc["old"]
+    raw = lm("score ~ drug", data).coef["drug[new]"]
+    additive = lm("score ~ drug + severity", data).coef["drug[new]"]
+    counts = pd.crosstab(data["drug"], data["severity"])
+    precision = counts.prod() / counts.sum()
+    by_totals = np.average(simple, weights=counts.sum())
+    return Task(
+        f"{CLINIC} From the cell averages and counts of `data`, estimate the three differences, "
+        "new minus old, that the `drug` row tests in tables of type I (drug first), II and III.",
+        Numbers(
+            {"type I": raw, "type II": additive, "type III": simple.mean()},
+            {
+                "Those are old minus new.": [-raw, -additive, -simple.mean()],
+                "You have swapped types II and III. It is type III that weights equally.": [
+                    raw,
+                    simple.mean(),
+                    additive,
+                ],
+                "For type II, divide the weighted sum by the total of the weights.": [
+                    raw,
+                    precision @ simple,
+                    simple.mean(),
+                ],
+                "For type II you weighted by column totals. A simple effect is only as precise "
+                "as its two cells allow: use n₁n₂ / (n₁ + n₂).": [raw, by_totals, simple.mean()],
+                "Your type III is the simple effect in mild cases alone. Average all three.": [
+                    raw,
+                    additive,
+                    simple["mild"],
+                ],
+            },
+        ),
+        lesson="The new drug looks worse overall, yet does better at every severity. This "
+        "reversal is called Simpson's paradox.",
+        holds=raw < 0 < simple.min(),
+    )
+
+
+@chapter.exercise(
     "unbalanced-extra-sums",
     "Sums of squares from five fits",
     sample=invented(_draw_clinic),
@@ -146,57 +197,6 @@ def type_two_model(data: pd.DataFrame) -> Task:
 
 
 @chapter.exercise(
-    "unbalanced-three-differences",
-    "Three answers from one table of means",
-    sample=invented(_draw_clinic, seed=3),
-    hints=[
-        'Get the cell averages from data.pivot_table("score", "drug", "severity"), and the counts '
-        "from pd.crosstab.",
-        "Types II and III both average the three simple effects. Type II weights each by "
-        "n₁n₂ / (n₁ + n₂), and type III weights them equally.",
-    ],
-)
-def three_differences(data: pd.DataFrame) -> Task:
-    means = data.pivot_table("score", "drug", "severity")
-    simple = means.loc["new"] - means.loc["old"]
-    raw = lm("score ~ drug", data).coef["drug[new]"]
-    additive = lm("score ~ drug + severity", data).coef["drug[new]"]
-    counts = pd.crosstab(data["drug"], data["severity"])
-    precision = counts.prod() / counts.sum()
-    by_totals = np.average(simple, weights=counts.sum())
-    return Task(
-        f"{CLINIC} From the cell averages and counts of `data`, estimate the three differences, "
-        "new minus old, that the `drug` row tests in tables of type I (drug first), II and III.",
-        Numbers(
-            {"type I": raw, "type II": additive, "type III": simple.mean()},
-            {
-                "Those are old minus new.": [-raw, -additive, -simple.mean()],
-                "You have swapped types II and III. It is type III that weights equally.": [
-                    raw,
-                    simple.mean(),
-                    additive,
-                ],
-                "For type II, divide the weighted sum by the total of the weights.": [
-                    raw,
-                    precision @ simple,
-                    simple.mean(),
-                ],
-                "For type II you weighted by column totals. A simple effect is only as precise "
-                "as its two cells allow: use n₁n₂ / (n₁ + n₂).": [raw, by_totals, simple.mean()],
-                "Your type III is the simple effect in mild cases alone. Average all three.": [
-                    raw,
-                    additive,
-                    simple["mild"],
-                ],
-            },
-        ),
-        lesson="The new drug looks worse overall, yet does better at every severity. This "
-        "reversal is called Simpson's paradox.",
-        holds=raw < 0 < simple.min(),
-    )
-
-
-@chapter.exercise(
     "unbalanced-miscoded",
     "Find the flaw",
     sample=invented(_draw_clinic, seed=4),
@@ -268,52 +268,6 @@ def which_table(data: pd.DataFrame) -> Task:
     )
 
 
-def _draw_patchy_trial(rng: np.random.Generator) -> pd.DataFrame:
-    varieties, sites = rng.integers(3, 5), rng.integers(4, 6)
-    counts = rng.integers(2, 5, (varieties, sites))
-    # The first variety is grown everywhere, and the first site has all: the design is connected.
-    counts[1:, 1:].flat[rng.choice((varieties - 1) * (sites - 1), rng.integers(2, 4), False)] = 0
-    variety, site = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), sites)
-    return pd.DataFrame(
-        {"variety": [f"V{i + 1}" for i in variety], "site": [f"S{j + 1}" for j in site]}
-    )
-
-
-@chapter.exercise(
-    "unbalanced-empty-cells",
-    "Count what is left",
-    sample=invented(_draw_patchy_trial),
-    on_paper=True,
-    hints=[
-        "The model with interaction fits one mean for each cell that has data. That is its rank.",
-        "The additive model has rank a + b − 1. The interaction's df is the difference in ranks.",
-    ],
-)
-def empty_cells(data: pd.DataFrame) -> Task:
-    counts = pd.crosstab(data["variety"], data["site"])
-    (a, b), n, filled = counts.shape, len(data), int(np.count_nonzero(counts))
-    interaction, complete = filled - (a + b - 1), (a - 1) * (b - 1)
-    return Task(
-        "An imaginary trial grew varieties of barley at several sites, on these numbers of plots."
-        f"\n\n{_counts_table(counts)}\n\n"
-        "In the model with both factors and their interaction, how many degrees of freedom have "
-        "the interaction and the residuals?",
-        Numbers(
-            {"interaction": interaction, "residuals": n - filled},
-            {
-                "Those are the formulas for a table with no empty cell.": [complete, n - a * b],
-                "(a − 1)(b − 1) needs every cell. Here each empty one costs the interaction a "
-                "df.": [complete, n - filled],
-                "An empty cell has no mean to estimate, so it takes no df from the residuals.": [
-                    interaction,
-                    n - a * b,
-                ],
-            },
-        ),
-        lesson=f"Only {filled} of the {a * b} cells have data, so the model has rank {filled}.",
-    )
-
-
 def _lose_offers(tradein: pd.DataFrame) -> pd.DataFrame:
     """Keep only the first two offers to middle-aged men, and to young and elderly women."""
     is_thinned = (tradein["age"] == "middle") == (tradein["gender"] == "male")
@@ -326,7 +280,8 @@ def _lose_offers(tradein: pd.DataFrame) -> pd.DataFrame:
     sample=from_model("tradein", "value ~ age + gender", _lose_offers),
     hints=[
         'Start with pd.crosstab(data["gender"], data["age"]), and fit "value ~ gender * age".',
-        "The F statistics are in .anova(2). The difference is a coefficient of the additive model.",
+        "The F statistics are in .anova(2). For the difference, fit the additive model and use "
+        '.means("gender").versus("female").',
     ],
 )
 def whole_analysis(data: pd.DataFrame) -> Task:
@@ -360,4 +315,50 @@ def whole_analysis(data: pd.DataFrame) -> Task:
         f"{100 * gap:.0f}. Most of the women left are middle-aged, and that age gets the best "
         "offers.",
         holds=raw < gap and not np.isclose(raw, -gap),
+    )
+
+
+def _draw_patchy_trial(rng: np.random.Generator) -> pd.DataFrame:
+    varieties, sites = rng.integers(3, 5), rng.integers(4, 6)
+    counts = rng.integers(2, 5, (varieties, sites))
+    # The first variety is grown everywhere, and the first site has all: the design is connected.
+    counts[1:, 1:].flat[rng.choice((varieties - 1) * (sites - 1), rng.integers(2, 4), False)] = 0
+    variety, site = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), sites)
+    return pd.DataFrame(
+        {"variety": [f"V{i + 1}" for i in variety], "site": [f"S{j + 1}" for j in site]}
+    )
+
+
+@chapter.exercise(
+    "unbalanced-empty-cells",
+    "Count what is left",
+    sample=invented(_draw_patchy_trial),
+    on_paper=True,
+    hints=[
+        "The model with interaction fits one mean for each cell that has data.",
+        "The additive model needs a + b − 1 numbers. The interaction has the rest.",
+    ],
+)
+def empty_cells(data: pd.DataFrame) -> Task:
+    counts = pd.crosstab(data["variety"], data["site"])
+    (a, b), n, filled = counts.shape, len(data), int(np.count_nonzero(counts))
+    interaction, complete = filled - (a + b - 1), (a - 1) * (b - 1)
+    return Task(
+        "An imaginary trial grew varieties of barley at several sites, on these numbers of plots."
+        f"\n\n{_counts_table(counts)}\n\n"
+        "In the model with both factors and their interaction, how many degrees of freedom have "
+        "the interaction and the residuals?",
+        Numbers(
+            {"interaction": interaction, "residuals": n - filled},
+            {
+                "Those are the formulas for a table with no empty cell.": [complete, n - a * b],
+                "(a − 1)(b − 1) needs every cell. Here each empty one costs the interaction a "
+                "df.": [complete, n - filled],
+                "An empty cell has no mean to estimate, so it takes no df from the residuals.": [
+                    interaction,
+                    n - a * b,
+                ],
+            },
+        ),
+        lesson=f"Only {filled} of the {a * b} cells have data, so the model fits {filled} means.",
     )
