@@ -96,7 +96,7 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
     return Task(
         f"Shrimp are reared at {levels[0]} temperatures (A), {levels[1]} densities (B) and "
         f"{levels[2]} salinities (C), with {n // cells} tanks for each combination. Give the "
-        "degrees of freedom of every row in the ANOVA table of the model with all interactions.",
+        "degrees of freedom of every row in the full ANOVA table.",
         Numbers(
             dict(zip(labels, [*terms, n - cells, n - 1], strict=True)),
             {
@@ -128,9 +128,9 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
 def words_to_formula(data: pd.DataFrame) -> Task:
     return Task(
         "`data` has the weight `gain` of shrimp by `temperature`, `density` and `salinity`. A "
-        "biologist has a theory: temperature may change the effect of density, and may change the "
-        "effect of salinity, but at any one temperature the effect of density is the same at "
-        "every salinity. Write the model that says this and no more.",
+        "theory says that temperature may change the effects of density and of salinity, but at "
+        "any one temperature the effect of density is the same at every salinity. Write that "
+        "model.",
         Model(
             "gain ~ temperature * (density + salinity)",
             data,
