@@ -11,7 +11,7 @@ from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.design.expressions import Memory, as_numbers, evaluate, holds_numbers
 from glmhelpers.design.factors import Factor
 from glmhelpers.design.formula import Formula, Term, Variable, parse
-from glmhelpers.design.misreadings import covariate_notes, factor_notes
+from glmhelpers.design.misreadings import covariate_notes, factor_notes, is_also_shaped
 from glmhelpers.errors import GLMError, count, listing, unknown
 from glmhelpers.reading.foreign import as_pandas
 
@@ -160,7 +160,7 @@ def model_frame(
     for variable in used:
         if variable.label in factors:
             notes += factor_notes(variable, factors[variable.label], columns[variable.columns[0]])
-        elif not {f"factor({variable.label})", f"C({variable.label})"} & factors.keys():
+        elif not is_also_shaped(variable, used):
             notes += covariate_notes(variable, covariates[variable.label][0])
     return Frame(
         formula,

@@ -1,6 +1,7 @@
 """Notes for columns that may not mean what the fit takes them to mean."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,15 @@ def factor_notes(variable: Variable, factor: Factor, column: pd.Series) -> list[
                 f"label groups, write factor({variable.source})."
             )
     return notes
+
+
+def is_also_shaped(variable: Variable, others: Iterable[Variable]) -> bool:
+    """Whether the formula also has a function of this column alone, such as I(x^2) or factor(x).
+    It is then no straight line, and its writer knows that it holds numbers."""
+    return any(
+        other.label != variable.label and set(other.columns) == set(variable.columns)
+        for other in others
+    )
 
 
 def covariate_notes(variable: Variable, x: np.ndarray) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.algebra import clean_product, express, ordered_qr, unit_columns
-from glmhelpers.design.formula import Term, term_label
+from glmhelpers.design.formula import Term, contains, term_label
 from glmhelpers.estimation.basis import Ordinary
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.explaining.cell_means import (
@@ -51,6 +51,11 @@ class Anova(AnovaTable):
         ]
         if self._type == 3:
             notes.append("The smaller model drops the term's columns under sum coding.")
+            if any(contains(other, test.term) for test in self.tests for other in test.given):
+                notes.append(
+                    "Where it keeps an interaction of the dropped term, it is not a formula to "
+                    "fit: as a formula, it would be the full model again."
+                )
         title = f"What each row tests (type {TYPE_NAMES[self._type]}): {formula.text}"
         return Explanation(title, table, notes + legend(plain.design), weights)
 

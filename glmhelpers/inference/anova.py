@@ -8,6 +8,7 @@ from glmhelpers.design.formula import contains, term_label
 from glmhelpers.display.results import Result, distinct_label
 from glmhelpers.errors import GLMError, listing
 from glmhelpers.estimation.basis import Basis, Ordinary
+from glmhelpers.estimation.robust import Robust
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_columns
 from glmhelpers.inference.terms import TermTest, term_tests_under
@@ -89,6 +90,8 @@ def _effect_sizes(solution: Solution, df: np.ndarray, sum_sq: np.ndarray) -> Col
 def _notes(basis: Basis, type: int, tests: list[TermTest]) -> list[str]:
     design = basis.solution.design
     notes = [TYPE_NOTES[type]] if len(tests) > 1 else []
+    if isinstance(basis, Robust):
+        notes += _robust_cautions(type, tests)
     if aliased := [term_label(test.term) for test in tests if not test.hypothesis.df]:
         notes.append(f"Aliased with other terms, with nothing to test: {listing(aliased)}.")
     elif basis.solution.aliased.size and _has_lost_df(basis.solution):
@@ -104,6 +107,22 @@ def _notes(basis: Basis, type: int, tests: list[TermTest]) -> list[str]:
                 "since they interact. Centre the covariate to test at its mean instead."
             )
     return notes
+
+
+def _robust_cautions(type: int, tests: list[TermTest]) -> list[str]:
+    """Unequal variances correlate the terms even under balance, so what a row ignores matters."""
+    has_margins = any(contains(one.term, other.term) for one in tests for other in tests)
+    if type == 1 and len(tests) > 1:
+        ignored = "the terms below it"
+        advice = "Prefer type=3, which assumes no such thing." if has_margins else "Prefer type=2."
+    elif type == 2 and has_margins:
+        ignored, advice = "its interactions", "If they may be real, prefer type=3."
+    else:
+        return []
+    return [
+        f"With robust errors, each term is tested as if {ignored} were zero, and the cells with "
+        f"least spread count most. So the types can differ widely, even under balance. {advice}"
+    ]
 
 
 def _has_lost_df(solution: Solution) -> bool:

@@ -63,3 +63,10 @@ def test_an_honest_column_gets_none(name, column, term):
 )
 def test_the_courses_covariates_get_none(dataset, formula):
     assert "straight line" not in str(gh.lm(formula, gh.load(dataset)).anova())
+
+
+@pytest.mark.parametrize("shape", ["I(dose^2)", "log(dose)", "I(dose > 1)", "factor(dose)"])
+def test_a_column_that_is_also_bent_is_not_called_a_straight_line(shape):
+    dose = [1, 2, 4, 8] * 6
+    assert "straight line" in notes("dose", dose)
+    assert "straight line" not in notes("dose", dose, f"dose + {shape}")

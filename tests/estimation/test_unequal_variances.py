@@ -86,3 +86,22 @@ def test_a_group_of_one_has_no_robust_variance():
     data = pd.DataFrame({"g": list("pppq"), "y": [1, 2, 4, 3]}, list("abcd"))
     with pytest.raises(gh.GLMError, match=r"leverage 1.*: d\."):
         gh.lm("y ~ g", data, robust=True)
+
+
+@pytest.mark.parametrize(
+    ("terms", "type", "advice"),
+    [
+        ("temperature * density * salinity", 1, "Prefer type=3"),
+        ("temperature * density * salinity", 2, "prefer type=3"),
+        ("temperature * density * salinity", 3, None),
+        ("temperature + density", 1, "Prefer type=2"),
+        ("temperature + density", 2, None),
+        ("temperature", 1, None),
+    ],
+)
+def test_a_robust_table_that_ignores_terms_says_so(terms, type, advice):
+    shrimp = gh.load("shrimp")
+    robust, plain = (gh.lm(f"gain ~ {terms}", shrimp, robust=r).anova(type) for r in (True, False))
+    cautions = [note for note in robust.notes if "even under balance" in note]
+    assert [advice in note for note in cautions] == ([True] if advice else [])
+    assert "even under balance" not in " ".join(plain.notes)

@@ -77,3 +77,14 @@ def test_coefficients_keep_their_meaning_when_covariates_are_timestamps():
     data[["x1", "x2"]] += 1.7e9
     meanings = gh.lm("effectiveness ~ x1 * x2", data).explain().table["meaning"]
     assert meanings.tolist() == ["μ", "slope(x1)", "slope(x2)", "slope(x1:x2)"]
+
+
+def test_a_type_3_smaller_model_that_is_no_formula_is_pointed_out():
+    cars = gh.load("mtcars")
+    fit = gh.lm("mpg ~ am * cyl", cars)
+    why = fit.anova(3).explain()
+    assert gh.lm("mpg ~ cyl + am:cyl", cars).sse == pytest.approx(fit.sse)
+    assert why.table.loc["am", "smaller_model"].endswith("cyl + am:cyl")
+    assert "the full model again" in " ".join(why.notes)
+    additive = gh.lm("mpg ~ am + cyl", cars).anova(3).explain()
+    assert "the full model again" not in " ".join(additive.notes)
