@@ -34,13 +34,16 @@ class Factor:
         if is_categorical:
             codes, found = column.array.codes.copy(), column.array.categories
         else:
+            # Arrow codes its own text quickly; anything else is quickest as a numpy array.
+            is_arrow = getattr(column.dtype, "storage", None) == "pyarrow"
             try:
-                codes, found = pd.factorize(np.asarray(column.array))
+                codes, found = pd.factorize(column.array if is_arrow else np.asarray(column.array))
             except TypeError:
                 raise GLMError(
                     f"Column {name!r} must hold one label or number in each row."
                 ) from None
-        levels = pd.Series(found).tolist()
+        # numpy would turn dates and durations into bare counts.
+        levels = (pd.Index(found) if found.dtype.kind in "Mm" else found).tolist()
         is_single = str(found.dtype).lower() == "float32"
         return cls(name, *_merged(levels, codes, is_single), is_categorical, is_single)
 
