@@ -8,7 +8,11 @@ from glmhelpers.tracebacks import Slip
 
 
 class GLMError(Slip, ValueError):
-    """Input that glmhelpers cannot use. The message names the cause and the way out."""
+    """Input that glmhelpers cannot use. The message names the cause and the way out.
+
+    It is a `ValueError`. A notebook shows only its message and your own line; `%tb` then shows the
+    full traceback.
+    """
 
 
 class FormulaError(GLMError):
@@ -31,15 +35,20 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
+def did_you_mean(name: object, choices: Iterable[object], likeness: float = 0.6) -> str:
+    """A sentence, after a space, that offers the nearest choice; nothing if none is near."""
+    folded = {str(choice).casefold(): choice for choice in choices}
+    for near in difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=likeness):
+        # Quotes only round text, since "2" for 2 may be the very mistake.
+        choice = folded[near]
+        return f" Did you mean {repr(str(choice)) if isinstance(choice, str) else choice}?"
+    return ""
+
+
 def unknown(kind: str, name: object, choices: Iterable[object]) -> GLMError:
     """The error for a name that is not among the choices, with the nearest one if any is near."""
     valid = list(choices)
-    folded = {str(choice).casefold(): choice for choice in valid}
-    guess = ""
-    for near in difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5):
-        # Quotes only round text, since "2" for 2 may be the very mistake.
-        choice = folded[near]
-        guess = f" Did you mean {repr(str(choice)) if isinstance(choice, str) else choice}?"
+    guess = did_you_mean(name, valid, likeness=0.5)
     options = (
         f"The choices are: {listing(dict.fromkeys(map(str, valid)), 30)}."
         if valid

@@ -11,6 +11,7 @@ from glmhelpers.checking.own_effects import slope_notes
 from glmhelpers.checking.readings import Checks
 from glmhelpers.design.frame import model_frame
 from glmhelpers.design.random_terms import refuse_error_strata, split_formula
+from glmhelpers.display.arguments import guided
 from glmhelpers.display.results import Result
 from glmhelpers.errors import FormulaError
 from glmhelpers.estimation.groupings import Grouping
@@ -20,6 +21,7 @@ from glmhelpers.inference import variances
 from glmhelpers.model import Fit, solve_frame
 
 
+@guided
 def mixed(
     formula: str,
     data: pd.DataFrame,
@@ -29,10 +31,14 @@ def mixed(
 ) -> "MixedFit":
     """Fit a linear model with random intercepts, for rows that share a subject, block or batch.
 
-    The model is y = Xβ + Zu + ε. Each unit has an effect u of its own, drawn from a normal
-    distribution, so that its rows are correlated. The variances are estimated by REML, and every
-    standard error and df is Kenward and Roger's. On balanced data, with no variance estimated as
-    0, the tests are those of the classical split-plot or repeated-measures table.
+    Chapter 14 teaches it. The model is y = Xβ + Zu + ε, in which each unit has an effect u of its
+    own, drawn from a normal distribution. So two rows of one unit have the correlation
+
+        ρ = σᵤ² / (σᵤ² + σ²).
+
+    The variances are estimated by REML, and every standard error and df is Kenward and Roger's. On
+    balanced data, with no variance estimated as 0, the tests are those of the classical split-plot
+    or repeated-measures table. The working starts in estimation/mixed.py.
 
     Parameters
     ----------
@@ -53,7 +59,8 @@ def mixed(
 
     Examples
     --------
-    With two rows for each subject, the test is the paired t test. By hand, and then by the call:
+    With two rows for each subject, the test is the paired t test of chapter 13. By hand, and then
+    by the call:
 
     >>> import numpy as np, glmhelpers as gh
     >>> before, after = np.array([12, 15, 9, 20, 17]), np.array([14, 16, 13, 23, 17])
@@ -108,20 +115,54 @@ class MixedFit(Fit):
 
     @property
     def fitted(self) -> pd.Series:
-        """Each row's fitted value, with its units' predicted effects. `predict` leaves them out."""
+        """Each row's fitted value, with its units' predicted effects. `predict` leaves them out.
+
+        Returns
+        -------
+        Series
+            Xb + Zu for each row used, with u as in `random_effects`.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> data = {"batch": list("aabbccddee"), "y": [3, 5, 8, 10, 5, 7, 12, 10, 4, 6]}
+        >>> fit = gh.mixed("y ~ 1 + (1 | batch)", data)
+        >>> print(f"{fit.coef['Intercept'] + fit.random_effects('batch')['estimate']['a']:.3f}")
+        4.353
+        >>> print(f"{fit.fitted[0]:.3f}")
+        4.353
+        """
         return (self._design.frame.y - self.residuals).rename("fitted")
 
     @property
     def residuals(self) -> pd.Series:
-        """The response minus the fitted value: what is left within the units."""
+        """The response minus the fitted value: what is left within the units.
+
+        Returns
+        -------
+        Series
+            y − Xb − Zu for each row used.
+
+        Examples
+        --------
+        >>> import numpy as np, glmhelpers as gh
+        >>> data = {"batch": list("aabbccddee"), "y": [3, 5, 8, 10, 5, 7, 12, 10, 4, 6]}
+        >>> fit = gh.mixed("y ~ 1 + (1 | batch)", data)
+        >>> u = fit.random_effects("batch")["estimate"][data["batch"]].to_numpy()
+        >>> np.allclose(data["y"] - (fit.coef["Intercept"] + u), fit.residuals)
+        True
+        """
         return pd.Series(self._basis.residuals, self._design.frame.index, name="residual")
 
     def variances(self) -> Result:
         """The variance between the units of each grouping, and the residual variance within them.
 
-        With n rows in every unit and no other term, the REML estimates are those from the mean
-        squares: σ² = MS(within), and the units' variance is (MS(between) − MS(within)) / n, or 0
-        if that is negative.
+        With m rows in every unit and no other term (chapter 14), MS(within) estimates σ², and
+        MS(between) estimates σ² + mσᵤ². So REML's estimate of σᵤ² is
+
+            (MS(between) − MS(within)) / m,    or 0 if that is negative.
+
+        The working is in estimation/reml.py.
 
         Returns
         -------
@@ -144,10 +185,10 @@ class MixedFit(Fit):
         return variances.variances(self._basis)
 
     def random_effects(self, grouping: str) -> Result:
-        """The predicted effect of each unit (its BLUP).
+        """The predicted effect of each unit, or BLUP (chapter 14).
 
-        With one grouping, it is the mean of the unit's n departures from the fixed terms, shrunk
-        by the factor n σᵤ² / (n σᵤ² + σ²).
+        With one grouping, it is the mean of the unit's m departures from the fixed terms, shrunk
+        by the factor mσᵤ² / (mσᵤ² + σ²). The working is in estimation/likelihood.py.
 
         Parameters
         ----------
@@ -174,10 +215,11 @@ class MixedFit(Fit):
         return variances.random_effects(self._basis, grouping)
 
     def anova(self, type: int = 1, *, effect_sizes: bool = False) -> MixedAnova:
-        """The Kenward–Roger F test of each fixed term.
+        """The Kenward–Roger F test of each fixed term (chapter 14).
 
         On balanced data, F is the term's mean square over that of the units between which it
-        varies. The table's `explain()` names those units.
+        varies. The table's `explain()` names those units. The working is in
+        estimation/kenward_roger.py.
 
         Parameters
         ----------
@@ -212,8 +254,12 @@ class MixedFit(Fit):
 
         It tests whether the units have their own slopes, or their own effects of a factor, and
         tests each repeated factor for sphericity. Where every unit has every level of that factor,
-        it gives Greenhouse and Geisser's ε, and the p for F on ε times both its df. With S the
-        covariance of m orthonormal contrasts among the levels, ε = tr(S)² / (m tr(S²)).
+        it gives Greenhouse and Geisser's ε, and the p for F on ε times both its df (chapter 14).
+        With S the covariance of k − 1 orthonormal contrasts among the k levels,
+
+            ε = (Σ Sⱼⱼ)² / ((k − 1) ΣΣ Sⱼₗ²).
+
+        The working is in checking/own_effects.py and checking/sphericity.py.
 
         Returns
         -------
@@ -227,7 +273,7 @@ class MixedFit(Fit):
         >>> from scipy.linalg import helmert
         >>> y = np.array([[3, 4, 9], [7, 9, 8], [5, 5, 12], [8, 10, 11], [12, 13, 19]])
         >>> S = np.cov(helmert(3) @ y.T)
-        >>> print(round(np.trace(S) ** 2 / (2 * np.trace(S @ S)), 3))
+        >>> print(round(np.trace(S) ** 2 / (2 * (S**2).sum()), 3))
         0.51
         >>> data = {"id": np.repeat(range(5), 3), "time": list("abc") * 5, "y": y.ravel()}
         >>> checks = gh.mixed("y ~ time + (1 | id)", data).check()

@@ -25,3 +25,16 @@ TIED = 1e-9
 FULL_LEVERAGE = 1e-10
 # A variance cannot be estimated if no more than this share of what it does is its own.
 INSEPARABLE = 1e-9
+# A difference of less than this share is not worth showing, in a weight or a residual.
+NEGLIGIBLE = 1e-11
+# A short calculation should have come out at 0, or at a whole number, if it is off by less.
+ROUNDED = 1e-12
+# A weight can be scaled to 1, to make a hypothesis readable, if more than this share of it is new.
+PIVOT = 1e-8
+# Rows of C are different as the user wrote them if they differ by more than this share.
+DISTINCT = 1e-6
+# A covariate far from 0 has lost digits. That widens ALIASED, and what counts as a perfect fit,
+# but never beyond these.
+WIDEST_ALIASED, WIDEST_PERFECT = 1e-5, 1e-8
+# AIC, whose scale is absolute, has fallen if it has fallen by more than this.
+IMPROVED = 1e-7

@@ -156,3 +156,28 @@ def test_tables_print_where_the_output_lacks_our_symbols(fit, encoding):
         assert title == "sigma <= 2"
         assert lines == ["           omega", r"\u0416         1", "mu1 - mu2     22"]
     assert str(labels).startswith("σ ≤ 2")
+
+
+@pytest.mark.parametrize(
+    ("code", "pointer"),
+    [
+        ("gh.lm('yield ~ fert', corn, contrasts='sum')", "Here it is called coding."),
+        ("gh.lm('yield ~ fert', df=corn)", "Here it is called data."),
+        ("gh.lm('yield ~ fert')", "The call is lm(formula, data, *"),
+        ("gh.mixed('yield ~ fert', corn, codng='sum')", "Did you mean 'coding'?"),
+        ("gh.power([1, 2], sigma=1, power=0.8)", "Here it is called target."),
+        ("gh.permute(fit, random_state=1)", "Here it is called seed."),
+        ("gh.boxcox(fit, alpha=0.05)", "1 - alpha"),
+        ("gh.read_table('a.xlsx', sheet_name='b')", "Here it is called sheet."),
+        ("gh.plot.profiles(fit, 'fert', hue='b')", "Here it is called by."),
+    ],
+)
+def test_a_functions_wrong_argument_gets_a_pointer(code, pointer):
+    with pytest.raises(TypeError, match=re.escape(pointer)) as caught:
+        eval(code, {"gh": gh, "fit": FIT, "corn": CORN})
+    assert isinstance(caught.value, Slip)
+
+
+def test_a_guided_function_is_still_a_function():
+    assert pickle.loads(pickle.dumps(gh.lm)) is gh.lm
+    assert "def lm(" in inspect.getsource(gh.lm)

@@ -118,7 +118,24 @@ class BoxCox(Result):
         super().__init__(title, pd.DataFrame(columns, ["λ"]), notes + solution.notes)
 
     def report(self, row: object = None) -> str:
-        """The estimate and its interval, such as "λ = -0.75, 95% CI [-1.14, -0.36]"."""
+        """The estimate of λ and its interval, as journals print them.
+
+        Parameters
+        ----------
+        row : optional
+            The table has only the row "λ", so it may be left out.
+
+        Returns
+        -------
+        str
+            A figure beyond the range searched is given in words, such as "below -5".
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.boxcox(gh.lm("time ~ poison + treatment", gh.load("poisons"))).report()
+        'λ = -0.75, 95% CI [-1.14, -0.36]'
+        """
         if row not in (None, "λ"):
             raise GLMError("This table has one row, so report() needs no argument.")
         profile, reach = self.profile, f"{self.profile.reach:.2g}"

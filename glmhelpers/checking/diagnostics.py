@@ -24,10 +24,12 @@ def influence(solution: RowFit) -> Result:
     notes = ["A studentized residual uses the estimate of σ from the other rows."]
     if (solution.leverage == 1).any():
         notes.append(FITTED_EXACTLY)
-    return Result(f"Influence: {frame.formula.text}", _by_row(solution), notes + solution.notes)
+    return Result(
+        f"Influence: {frame.formula.text}", influence_by_row(solution), notes + solution.notes
+    )
 
 
-def _by_row(solution: RowFit) -> pd.DataFrame:
+def influence_by_row(solution: RowFit) -> pd.DataFrame:
     frame = solution.frame
     leverage, df = solution.leverage, solution.df_resid
     free = np.where(leverage < 1, 1 - leverage, np.nan)
@@ -59,7 +61,7 @@ def _findings(solution: Solution) -> list[Finding]:
 
 
 def residual_findings(solution: RowFit) -> list[Finding]:
-    frame, df, rows = solution.frame, solution.df_resid, _by_row(solution)
+    frame, df, rows = solution.frame, solution.df_resid, influence_by_row(solution)
     residuals = solution.residuals * frame.root_weights
     step = np.diff(np.unique(frame.y)).min(initial=np.ptp(frame.y)) * frame.root_weights.min()
     findings = []

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from scipy import special
 
 from glmhelpers.checking import assumptions, diagnostics
@@ -41,16 +40,15 @@ def _curvature(basis: Mixed) -> list[Finding]:
     shares: dict[str | None, float] = {}
     for name, square in diagnostics.unexplained_squares(basis.solution).items():
         if name is not None:  # the sum of squares yᵀPy is df at the REML variances
-            shares[name] = (square @ best.py[:, 0]) ** 2 / (square @ best.p_times(square[:, None]))[
-                0
-            ]
+            length = square @ best.p_times(square[:, None])[:, 0]
+            shares[name] = (square @ best.py[:, 0]) ** 2 / length
     return assumptions.best_square(shares, df, df)
 
 
 def _normality_of_units(basis: Mixed) -> Iterator[Finding]:
     for grouping in basis.groupings:
         if basis.variances[grouping.name] and len(grouping.units) <= assumptions.MOST_FOR_SHAPIRO:
-            rows = np.unique(grouping.units.codes, return_index=True)[1]
+            rows = grouping.units.first_rows()
             test = assumptions.normality(basis.predicted_effects(grouping)[rows], len(rows) - 1)
             name, qualifier = grouping.name, f" ({grouping.name})"
             yield Finding(

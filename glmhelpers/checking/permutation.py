@@ -43,7 +43,24 @@ class Permutation(Result):
         self.F = F
 
     def report(self, row: object = None) -> str:
-        """A row's test, such as "F(3, 20) = 5.99, permutation p = .004", or a line for each."""
+        """A row's test as journals print it, saying that its p comes from shuffling.
+
+        Parameters
+        ----------
+        row : str, optional
+            A term. Without it, the table's only test, or a line for each.
+
+        Returns
+        -------
+        str
+            F on its usual df, with the permutation p.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.permute(gh.lm("mpg ~ cyl", gh.load("mtcars"))).report()
+        'F(2, 29) = 39.70, permutation p < .001'
+        """
         lines = (line.rpartition(", p ") for line in super().report(row).splitlines())
         return "\n".join(f"{test}, permutation p {p}" for test, _, p in lines)
 

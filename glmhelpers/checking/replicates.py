@@ -19,5 +19,4 @@ def check_replicates(replicates: object, most: int, seed: object) -> None:
 def orthonormal_columns(solution: Solution) -> np.ndarray:
     """Q, with a row for each observation: any weighted response y has the effects Qᵀy."""
     check_size(solution.frame, solution.rank, solution.n)
-    q = np.vstack([solution.loadings(block) for block in solution.row_blocks()])
-    return q * solution.frame.root_weights[:, None]
+    return solution.rows_of_q() * solution.frame.root_weights[:, None]

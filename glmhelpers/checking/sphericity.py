@@ -108,5 +108,5 @@ def _repeated(basis: Mixed, grouping: Grouping, name: str, codes: np.ndarray) ->
         and name in solution.frame.factors
         and grouping.holds_constant(solution.frame, [other for other in term if other != name])
     ]
-    used = sum(len(solution.effects[solution.effects_of(term)]) for term in terms) / (k - 1)
+    used = solution.df_of(terms) / (k - 1)
     return Repeated(grouping, name, contrasts, terms, len(contrasts) - max(round(used), 1))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from glmhelpers.tolerances import ALIASED, CANCELLED
+from glmhelpers.tolerances import ALIASED, CANCELLED, ROUNDED
 
 
 def finite_numbers(given: Any) -> np.ndarray:
@@ -63,7 +63,7 @@ def express(targets: np.ndarray, columns: np.ndarray) -> np.ndarray:
 def snapped(values: np.ndarray) -> np.ndarray:
     """Make values that are whole numbers but for rounding error exactly whole."""
     whole = np.rint(values)
-    return np.where(np.abs(values - whole) < 1e-12, whole + 0.0, values)
+    return np.where(np.abs(values - whole) < ROUNDED, whole + 0.0, values)
 
 
 def clean_product(left: np.ndarray, right: np.ndarray, noise: float = CANCELLED) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.errors import GLMError, unknown
+from glmhelpers.tolerances import EPSILON
 
 MOST_LEVELS = 3_000
 TRUSTED_DIGITS = {"float64": (10, 14), "float32": (5, 7)}  # of a small number, and of a large one
@@ -114,7 +115,7 @@ def _merged(levels: list[Any], codes: np.ndarray, is_single: bool) -> tuple[list
     sizes = [abs(level) for level in levels if isinstance(level, float) and abs(level) < np.inf]
     if not sizes and not any(map(is_blank, levels)):
         return levels, codes
-    nearly_zero = 4 * np.finfo(float).eps * max(sizes, default=0)
+    nearly_zero = 4 * EPSILON * max(sizes, default=0)
     groups: dict[Any, list[int]] = {}
     for position, level in enumerate(levels):
         if not is_blank(level):

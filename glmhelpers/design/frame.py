@@ -11,7 +11,7 @@ from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.design.expressions import Memory, as_numbers, evaluate, holds_numbers
 from glmhelpers.design.factors import Factor
 from glmhelpers.design.formula import Formula, Term, Variable, parse
-from glmhelpers.design.misreadings import covariate_notes, factor_notes, is_also_shaped
+from glmhelpers.design.misreadings import covariate_notes, factor_notes, shaped_columns
 from glmhelpers.errors import GLMError, count, listing, unknown
 from glmhelpers.reading.foreign import as_pandas
 
@@ -157,10 +157,11 @@ def model_frame(
         for column in formula.variables[name].columns:
             if column not in sources and holds_numbers(columns[column]):
                 sources[column] = as_numbers(columns[column], name)[rows]
+    shaped = shaped_columns(used)
     for variable in used:
         if variable.label in factors:
             notes += factor_notes(variable, factors[variable.label], columns[variable.columns[0]])
-        elif not is_also_shaped(variable, used):
+        elif variable.label not in shaped:
             notes += covariate_notes(variable, covariates[variable.label][0])
     return Frame(
         formula,

@@ -13,7 +13,7 @@ in another. So the *columns* are set, and the variables follow.
 
 import ast
 from collections.abc import Mapping, Sequence
-from math import isfinite, prod
+from math import isfinite
 from numbers import Real
 from typing import Any
 
@@ -22,7 +22,7 @@ import pandas as pd
 
 from glmhelpers.design.expressions import evaluate
 from glmhelpers.design.frame import Frame
-from glmhelpers.design.matrix import Codes, Design, every_cell
+from glmhelpers.design.matrix import Codes, Design, count_cells, every_cell
 from glmhelpers.errors import GLMError, listing, unknown
 from glmhelpers.tolerances import SAME_VALUE
 
@@ -164,10 +164,6 @@ def positions(frame: Frame, codes: Codes, factors: Sequence[str]) -> np.ndarray:
     for name in factors:
         found = found * len(frame.factors[name].levels) + codes[name]
     return found
-
-
-def count_cells(frame: Frame, factors: Sequence[str]) -> int:
-    return prod(len(frame.factors[name].levels) for name in factors)
 
 
 def _cell_means(frame: Frame, column: str, factors: list[str]) -> np.ndarray:

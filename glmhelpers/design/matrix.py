@@ -9,7 +9,7 @@ The *working* matrix has such covariates centred. It spans the same space as the
 sees, term by term, but its rank is plain to see even when x is a timestamp.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -29,6 +29,10 @@ MOST_CELLS = 200_000
 
 Codes = Mapping[str, np.ndarray]
 Covariates = Mapping[str, np.ndarray]
+
+
+def count_cells(frame: Frame, factors: Iterable[str]) -> int:
+    return prod(len(frame.factors[name].levels) for name in factors)
 
 
 def every_cell(frame: Frame, factors: Sequence[str]) -> dict[str, np.ndarray]:
@@ -232,7 +236,7 @@ class Design:
         blocks = []
         for factors in dict.fromkeys(tuple(self.factors_in(term)) for term in self.terms):
             codes = every_cell(self.frame, factors)
-            size = prod(len(self.frame.factors[name].levels) for name in factors)
+            size = count_cells(self.frame, factors)
             first_levels = dict.fromkeys(self.frame.factors, np.zeros(size, dtype=int))
             blocks.append(self.factor_part(first_levels | codes, size))
         return np.vstack(blocks)

@@ -44,13 +44,10 @@ def factor_notes(variable: Variable, factor: Factor, column: pd.Series) -> list[
     return notes
 
 
-def is_also_shaped(variable: Variable, others: Iterable[Variable]) -> bool:
-    """Whether the formula also has a function of this column alone, such as I(x^2) or factor(x).
-    It is then no straight line, and its writer knows that it holds numbers."""
-    return any(
-        other.label != variable.label and set(other.columns) == set(variable.columns)
-        for other in others
-    )
+def shaped_columns(variables: Iterable[Variable]) -> set[str]:
+    """The columns that have a function of their own in the formula, as in I(x^2) or factor(x).
+    Such a column is not fitted as a straight line, and its user knows that it holds numbers."""
+    return {v.columns[0] for v in variables if not v.is_column and len(v.columns) == 1}
 
 
 def covariate_notes(variable: Variable, x: np.ndarray) -> list[str]:

@@ -6,6 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from glmhelpers.tolerances import NEGLIGIBLE
+
 COUNTS = {"df", "df_resid", "n", "rank"}
 STATISTICS = {"F", "t"}
 ON_ONE_SCALE = ["estimate", "lower", "upper", "solution_1", "solution_2"]
@@ -53,7 +55,7 @@ def fraction(value: float) -> str:
     """Write a weight as an exact fraction if it is one, else as a decimal."""
     ratio = Fraction(value).limit_denominator(10_000)
     # Every number is within 1/q² of some fraction p/q, so a real one must come far closer.
-    if abs(ratio - value) <= min(1e-11 * abs(value), 1e-4 / ratio.denominator**2):
+    if abs(ratio - value) <= min(NEGLIGIBLE * abs(value), 1e-4 / ratio.denominator**2):
         return str(ratio)
     return f"{value:.{max(6, _magnitude(value) + 3)}g}"
 
@@ -107,7 +109,7 @@ def _cell(name: str, value: float, decimals: int) -> str:
 def _decimals(values: np.ndarray, digits: int) -> int:
     """Enough decimals for `digits` of the largest value and, within reason, three of each."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if np.allclose(sizes, np.rint(sizes), rtol=1e-11, atol=0):
+    if np.allclose(sizes, np.rint(sizes), rtol=NEGLIGIBLE, atol=0):
         return 0
     largest, smallest = _magnitude(sizes.max()), _magnitude(sizes.min())
     if largest < -5:  # leaves them all to scientific notation

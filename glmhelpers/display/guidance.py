@@ -1,7 +1,5 @@
-"""Meet a wrong name, a wrong argument or forgotten brackets with what to write instead."""
+"""Meet a wrong name or forgotten brackets with what to write instead."""
 
-import difflib
-import inspect
 from collections.abc import Iterable
 from functools import update_wrapper
 from types import MethodType
@@ -10,18 +8,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from glmhelpers.display import habits
+from glmhelpers.display.arguments import ArgumentError, guided, usage
 from glmhelpers.display.encoding import printable
-from glmhelpers.errors import listing
+from glmhelpers.errors import did_you_mean, listing
 from glmhelpers.tracebacks import Slip
 
 
 # Each is also the error that Python or pandas would raise, so hasattr() and `except` still work.
 class UnknownNameError(Slip, AttributeError):
     """A name that a fit, a result or the package does not have."""
-
-
-class ArgumentError(Slip, TypeError):
-    """A call whose arguments do not match the method's."""
 
 
 class UnknownColumnError(Slip, KeyError):
@@ -36,7 +31,7 @@ def unknown_name(owner: str, name: str, advice: str | None, names: Iterable[str]
         return UnknownNameError(f"{owner} has no attribute {name!r}. Use {advice}.")
     public = [known for known in names if not known.startswith("_")]
     return UnknownNameError(
-        f"{owner} has no attribute {name!r}.{_guess(name, public)} It has: {listing(public, 40)}."
+        f"{owner} has no attribute {name!r}.{did_you_mean(name, public)} It has: {listing(public, 40)}."
     )
 
 
@@ -49,16 +44,10 @@ def unknown_column(key: object, table: pd.DataFrame) -> Exception:
     elif isinstance(key, int):
         advice = f" For a row by its position, use .table.iloc[{key}]."
     else:
-        advice = _guess(habits.COLUMNS.get(str(key), str(key)), columns)
+        advice = did_you_mean(habits.COLUMNS.get(str(key), str(key)), columns)
     return UnknownColumnError(
         f"There is no column {key!r}.{advice} The columns are: {listing(columns, 30)}."
     )
-
-
-def _guess(name: str, choices: Iterable[str]) -> str:
-    folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(name.casefold(), folded, n=1)
-    return f" Did you mean {folded[near[0]]!r}?" if near else ""
 
 
 class Guided:
@@ -95,33 +84,11 @@ class _Method:
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         if self._method.__name__ == "anova" and args and isinstance(args[0], Guided):
             raise ArgumentError("To compare two fits, use gh.compare(smaller, larger).")
-        try:
-            return self._method(*args, **kwargs)
-        except TypeError:
-            signature = inspect.signature(self._method)
-            try:
-                signature.bind(*args, **kwargs)
-            except TypeError as mismatch:
-                raise ArgumentError(self._explained(mismatch, kwargs)) from None
-            raise  # The arguments matched, so the error is from further in.
-
-    def _explained(self, mismatch: TypeError, keywords: dict[str, Any]) -> str:
-        name, known = self._method.__name__, inspect.signature(self._method).parameters
-        for keyword in (keyword for keyword in keywords if keyword not in known):
-            ours = habits.ARGUMENTS.get(keyword, "")
-            advice = f" Here it is called {ours}." if ours in known else _guess(keyword, known)
-            if (keyword, ours) == ("alpha", "level") and ours in known:
-                advice = " Give the confidence level, 1 - alpha, as level."
-            return f"{name}() has no argument {keyword!r}.{advice} The call is {self._usage()}."
-        return f"{name}(): {mismatch}. The call is {self._usage()}."
-
-    def _usage(self) -> str:
-        parameters = inspect.signature(self._method).parameters.values()
-        plain = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
-        return f".{self._method.__name__}{plain}"
+        return guided(self._method)(*args, **kwargs)
 
     def __repr__(self) -> str:
-        return f"{self._method.__name__} is a method. Add brackets to call it: {self._usage()}"
+        called, right = self._method.__name__, usage(self._method)
+        return f"{called} is a method. Add brackets to call it: {right}"
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -130,8 +97,8 @@ class _Method:
         raise UnknownNameError(f"{called} is a method. Add brackets: .{called}().{name}")
 
     def __getitem__(self, key: object) -> Any:
-        called = self._method.__name__
-        raise ArgumentError(f"{called} is a method. Call it with round brackets: {self._usage()}")
+        called, right = self._method.__name__, usage(self._method)
+        raise ArgumentError(f"{called} is a method. Call it with round brackets: {right}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self._method.__self__, self._method.__name__)

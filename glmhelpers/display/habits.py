@@ -85,6 +85,18 @@ ARGUMENTS = {
     "specs": "factor",
     "var": "covariate",
     "ref": "control",
+    "df": "data",
+    "contrasts": "coding",
+    "cov_type": "robust",
+    "power": "target",
+    "sd": "sigma",
+    "sig_level": "alpha",
+    "nsim": "replicates",
+    "n_resamples": "replicates",
+    "random_state": "seed",
+    "sheet_name": "sheet",
+    "id_vars": "keep",
+    "hue": "by",
 }
 
 COLUMNS = _by_name(

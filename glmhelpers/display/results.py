@@ -29,14 +29,17 @@ def distinct_label(label: str, taken: Collection[object]) -> str:
 
 
 class Result(Guided):
-    """What most calls return.
+    """What most calls return: a table that shows itself rounded, with notes beneath.
+
+    `result["p"]` is `result.table["p"]`. Where `print` cannot write a symbol, as under cp1252, the
+    table spells it out: σ becomes `sigma`.
 
     Attributes
     ----------
     title : what the table is
     table : a plain DataFrame at full precision; only the display is rounded
-    notes : what a reader should know about it, printed beneath
-    df_resid : the residual degrees of freedom of its tests, if they all have the same
+    notes : sentences on what a reader should know: rows left out, averaging, the adjustment used
+    df_resid : the residual df of its tests; None if it has no tests, or each has its own
     """
 
     def __init__(
@@ -68,9 +71,23 @@ class Result(Guided):
         return habits.OF_A_RESULT.get(name, f"result.table.{name}" if is_of_pandas else None)
 
     def report(self, row: object = None) -> str:
-        """A row's test in the usual style, such as "F(3, 20) = 5.99, p = .004".
+        """A row's test as journals print it: the statistic, its df and p.
 
-        With no `row`, gives the table's only test, or a line for each.
+        Parameters
+        ----------
+        row : a row's label, optional
+            Without it, the table's only test, or a line for each.
+
+        Returns
+        -------
+        str
+            A table with no F or t test is refused.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.lm("yield ~ fert", gh.load("corn")).anova().report("fert")
+        'F(3, 20) = 5.99, p = .004'
         """
         tests = {}
         name, own_df = ("F", "df_resid") if "F" in self.table else ("t", "df")
@@ -90,17 +107,70 @@ class Result(Guided):
         return "\n".join(f"{label}: {sentence}" for label, sentence in tests.items())
 
     def to_markdown(self, path: str | Path | None = None) -> str:
-        """The rounded table, title and notes as Markdown. With `path`, also saves a new file."""
+        """The rounded table, with its title and notes, as Markdown.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A new file to save it in. A different file that is already there is never overwritten.
+
+        Returns
+        -------
+        str
+            The text, whether or not it was saved.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> table = gh.lm("yield ~ fert", gh.load("corn")).anova()
+        >>> table.to_markdown().splitlines()[4]
+        '| fert | 3 | 2940 | 980.00 | 5.990 | 0.0044 |'
+        """
         title, notes = map(exporting.markdown_text, (self.title, " ".join(self.notes)))
         text = f"**{title}**\n\n{exporting.markdown_table(*self._grid())}\n\n{notes}"
         return _saved(text.rstrip() + "\n", path)
 
     def to_latex(self, path: str | Path | None = None) -> str:
-        """The rounded table, title and notes as LaTeX. With `path`, also saves a new file."""
+        """The rounded table, with its title and notes, as LaTeX that needs no package.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A new file to save it in, as for `to_markdown`.
+
+        Returns
+        -------
+        str
+            A `table` environment.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> table = gh.lm("yield ~ fert", gh.load("corn")).anova()
+        >>> "fert & 3 & 2940" in table.to_latex()
+        True
+        """
         return _saved(exporting.latex_table(self.title, *self._grid(), self.notes), path)
 
     def to_csv(self, path: str | Path | None = None) -> str:
-        """The table at full precision as CSV. With `path`, also saves a new file."""
+        """The table at full precision, as CSV.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A new file to save it in, as for `to_markdown`.
+
+        Returns
+        -------
+        str
+            A label that a spreadsheet would run as a formula has an apostrophe in front.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> gh.lm("yield ~ fert", gh.load("corn")).anova().to_csv().splitlines()[0]
+        'row,df,sum_sq,mean_sq,F,p'
+        """
         names = ["row" if name is None else name for name in self.table.index.names]
         flat = self.table.reset_index(names=names, allow_duplicates=True)
         text = exporting.csv_text([flat.columns, *flat.itertuples(index=False)])

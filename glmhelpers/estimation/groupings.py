@@ -47,6 +47,10 @@ class Partition:
     def __len__(self) -> int:
         return len(self.sizes)
 
+    def first_rows(self) -> np.ndarray:
+        """One row to stand for each part."""
+        return np.unique(self.codes, return_index=True)[1]
+
     def inner(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """AᵀB for the rows of each part."""
         products = np.empty((len(self), a.shape[1], b.shape[1]))

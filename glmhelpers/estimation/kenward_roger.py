@@ -24,6 +24,7 @@ beside a large one.
 import numpy as np
 
 from glmhelpers.estimation.likelihood import Likelihood
+from glmhelpers.tolerances import TIED
 
 LEAST_SCALE = 0.5  # where the method works, the scale is close to 1
 
@@ -69,7 +70,7 @@ class KenwardRoger:
         traces = np.trace(each, axis1=1, axis2=2)
         a1, a2 = traces @ self.w @ traces, np.einsum("ij,iab,jab", self.w, each, each)
         one_error_term = 1.0, float(2 * m / a2)
-        if a1 > m * a2 * (1 - 1e-9):
+        if a1 > m * a2 * (1 - TIED):
             return one_error_term
 
         b = (a1 + 6 * a2) / (2 * m)

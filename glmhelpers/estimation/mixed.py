@@ -105,4 +105,4 @@ def _orthonormal_rows(solution: Solution) -> np.ndarray:
             f"The design is too large: {solution.n:,} rows by {solution.rank:,} coefficients is "
             f"over a mixed fit's limit of {MOST_ENTRIES:,} entries."
         )
-    return np.vstack([solution.loadings(block) for block in solution.row_blocks()])
+    return solution.rows_of_q()

@@ -13,6 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from glmhelpers.estimation.likelihood import Likelihood
+from glmhelpers.tolerances import EPSILON
 
 MOST_STEPS = 100
 MOST_HALVINGS = 20
@@ -41,7 +42,7 @@ def _climb(at: Callable[[np.ndarray], Likelihood], here: Likelihood) -> tuple[Li
             break
         step = _step(here)
         # Rounding error grows with the ratio of the variances, and limits how close we can get.
-        blur = np.finfo(float).eps * len(here.py) * here.variances.sum() / here.variances[0]
+        blur = EPSILON * len(here.py) * here.variances.sum() / here.variances[0]
         if _length(step, here) < CLOSE + blur:
             return here, True
         for _ in range(MOST_HALVINGS):

@@ -11,7 +11,7 @@ else follows from them:
 The functions c here refer to the working matrix (see design/matrix.py).
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,7 +23,14 @@ from glmhelpers.design.cells import reduce_to_cells
 from glmhelpers.design.formula import Term
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.matrix import Design
-from glmhelpers.tolerances import ALIASED, CANCELLED, EPSILON, FULL_LEVERAGE
+from glmhelpers.tolerances import (
+    ALIASED,
+    CANCELLED,
+    EPSILON,
+    FULL_LEVERAGE,
+    WIDEST_ALIASED,
+    WIDEST_PERFECT,
+)
 
 ENTRIES_AT_ONCE = 1_000_000
 
@@ -115,6 +122,10 @@ class Solution:
         span = self.design.spans[term]
         return slice(*np.searchsorted(self.kept, [span.start, span.stop]).tolist())
 
+    def df_of(self, terms: Iterable[Term]) -> int:
+        """The degrees of freedom that these terms take, each after the terms before it."""
+        return sum(len(self.effects[self.effects_of(term)]) for term in terms)
+
     @cached_property
     def null_space(self) -> np.ndarray:
         """Moves of the scaled coefficients that change no fitted value, one per aliased column."""
@@ -183,6 +194,10 @@ class Solution:
             covariates = {name: x[:, rows] for name, x in frame.covariates.items()}
             yield self.design.rows(codes, covariates, len(frame.y[rows]))
 
+    def rows_of_q(self) -> np.ndarray:
+        """X R⁻¹ on the observations, which without weights has orthonormal columns."""
+        return np.vstack([self.loadings(block) for block in self.row_blocks()])
+
     def fitted_for(self, effects: np.ndarray) -> np.ndarray:
         """The fitted values that these effects give, for each observation."""
         coefficients = self.coefficients_for(effects[:, None])[:, 0]
@@ -218,7 +233,7 @@ def solve(design: Design) -> Solution:
     cells = design.cells
     x, lengths = design.stand_in_rows()
     x /= lengths
-    tolerance = min(ALIASED + 4 * cells.rounding, 1e-5)
+    tolerance = min(ALIASED + 4 * cells.rounding, WIDEST_ALIASED)
     q, r, kept = ordered_qr(x, tolerance)
     effects = q.T @ cells.y
     residuals = cells.y - q @ effects
@@ -228,7 +243,7 @@ def solve(design: Design) -> Solution:
     spread = np.sqrt(cells.y @ cells.y + cells.pure_error)
     level = abs(cells.y_centre) * np.sqrt(cells.weights.sum())
     effects[np.abs(effects) < 4 * EPSILON * spread] = 0
-    noise = (256 * EPSILON + min(cells.rounding, 1e-8)) * spread + 2 * EPSILON * level
+    noise = (256 * EPSILON + min(cells.rounding, WIDEST_PERFECT)) * spread + 2 * EPSILON * level
     if np.sqrt(sse) <= noise or len(kept) == cells.counts.sum():
         sse = 0.0
     if design.has_intercept:

@@ -17,13 +17,41 @@ from glmhelpers.explaining.cell_means import (
 from glmhelpers.explaining.explanations import Explanation
 from glmhelpers.inference.anova import AnovaTable
 from glmhelpers.inference.terms import TYPE_NAMES, TermTest, own_coefficients, recoded
+from glmhelpers.tolerances import PIVOT
 
 
 class Anova(AnovaTable):
     """An ANOVA table. `explain()` shows what each row tests."""
 
     def explain(self) -> Explanation:
-        """The two models that each row compares, and its hypothesis in terms of cell means."""
+        """The two models that each row compares, and its hypothesis in cell means (chapter 8).
+
+        For two levels of A, first in a model with B and their interaction, the types test
+
+            1:  Σⱼ (n₁ⱼ / n₁.) μ₁ⱼ = Σⱼ (n₂ⱼ / n₂.) μ₂ⱼ
+            2:  Σⱼ vⱼ (μ₂ⱼ − μ₁ⱼ) = 0,  where vⱼ = n₁ⱼn₂ⱼ / (n₁ⱼ + n₂ⱼ)
+            3:  μ̄₁. = μ̄₂.
+
+        The working is in explaining/anova.py.
+
+        Returns
+        -------
+        Explanation
+            `smaller_model larger_model hypothesis`, with a row for each degree of freedom. For
+            type 3 the models stand for their terms' sum-coded columns, and are not formulas to fit.
+
+        Examples
+        --------
+        Type 1 weights the cells by their counts, here 1 and 3 in row p, and 2 and 2 in row q:
+
+        >>> import glmhelpers as gh
+        >>> data = {"a": [*"ppppqqqq"], "b": [*"uvvvuuvv"], "y": [3, 5, 6, 8, 4, 7, 9, 12]}
+        >>> fit = gh.lm("y ~ a * b", data)
+        >>> fit.anova(1).explain().table.loc["a", "hypothesis"]
+        '1/2 μ(q, u) + 1/2 μ(q, v) − 1/4 μ(p, u) − 3/4 μ(p, v) = 0'
+        >>> fit.anova(3).explain().table.loc["a", "hypothesis"]
+        '1/2 μ(q, u) + 1/2 μ(q, v) − 1/2 μ(p, u) − 1/2 μ(p, v) = 0'
+        """
         solution, formula = self._basis.solution, self._basis.solution.frame.formula
         plain = recoded(solution, "treatment")
         index, rows, blocks = [], [], {}
@@ -83,5 +111,5 @@ def _type_3_functions(plain: Solution, term: Term) -> np.ndarray:
 def _against_first_level(own: np.ndarray) -> np.ndarray:
     """Mix a hypothesis's rows so that each has weight 1 on one of the term's own coefficients,
     and 0 on the others. It then compares one level with the first."""
-    _, _, pivots = ordered_qr(unit_columns(own)[0], 1e-8)
+    _, _, pivots = ordered_qr(unit_columns(own)[0], PIVOT)
     return np.linalg.inv(own[:, pivots])

@@ -12,17 +12,17 @@ equal under the model, and `style` picks the one that reads best:
 """
 
 from itertools import combinations
-from math import prod
 
 import numpy as np
 import pandas as pd
 
 from glmhelpers.design.algebra import clean_product, express, row_products
 from glmhelpers.design.cells import Product
-from glmhelpers.design.matrix import Design, every_cell
+from glmhelpers.design.matrix import Design, count_cells, every_cell
 from glmhelpers.display.formatting import combination
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.solver import Solution
+from glmhelpers.tolerances import ALIASED, NEGLIGIBLE, ROUNDED
 
 MOST_CELLS = 2_000
 
@@ -41,9 +41,9 @@ def cell_weights(solution: Solution, functions: np.ndarray, style: str) -> pd.Da
             inverse = express(np.eye(len(counts)), completed)[: len(columns)]
         else:
             root = np.sqrt(counts) if style == "counts" else np.ones(len(counts))
-            inverse = np.linalg.pinv(factor_part * root[:, None], 1e-10) * root
+            inverse = np.linalg.pinv(factor_part * root[:, None], ALIASED) * root
         weights = functions[:, columns] @ inverse
-        weights[np.abs(weights) < 1e-11 * np.abs(weights).max(axis=1, keepdims=True)] = 0
+        weights[np.abs(weights) < NEGLIGIBLE * np.abs(weights).max(axis=1, keepdims=True)] = 0
         blocks.append(pd.DataFrame(weights, columns=_labels(design, whole, codes, len(counts))))
     return pd.concat(blocks, axis="columns")
 
@@ -51,12 +51,12 @@ def cell_weights(solution: Solution, functions: np.ndarray, style: str) -> pd.Da
 def without_noise(solution: Solution, functions: np.ndarray) -> np.ndarray:
     """Set to zero the entries of computed working functions that are only rounding error."""
     scaled = np.abs(functions / solution.lengths)
-    return np.where(scaled < 1e-11 * scaled.max(axis=1, keepdims=True), 0.0, functions)
+    return np.where(scaled < NEGLIGIBLE * scaled.max(axis=1, keepdims=True), 0.0, functions)
 
 
 def uncentred(design: Design, functions: np.ndarray) -> np.ndarray:
     """Working functions, restated on the user's coefficients."""
-    return clean_product(functions, design.uncentring, 1e-12)
+    return clean_product(functions, design.uncentring, ROUNDED)
 
 
 def written(weights: pd.DataFrame) -> list[str]:
@@ -101,7 +101,7 @@ def _cells(
     frame, cells = solution.frame, solution.design.cells
     if not factors:
         return {}, np.ones(1)
-    size = prod(len(frame.factors[name].levels) for name in factors)
+    size = count_cells(frame, factors)
     if not (observed or solution.aliased.size or size > MOST_CELLS):
         return every_cell(frame, factors), np.ones(size)
     stacked = np.array([cells.codes[name] for name in factors])
@@ -116,7 +116,7 @@ def _cells(
 
 def _all_interactions(design: Design, codes: dict[str, np.ndarray], rows: int) -> list[np.ndarray]:
     """Columns that complete any model to one with a free mean in each cell."""
-    if prod(len(design.frame.factors[name].levels) for name in codes) > MOST_CELLS:
+    if count_cells(design.frame, codes) > MOST_CELLS:
         return [np.eye(rows)]
     terms = [term for size in range(len(codes) + 1) for term in combinations(codes, size)]
     return [

@@ -9,6 +9,7 @@ from glmhelpers.estimation.basis import Basis
 from glmhelpers.explaining.cell_means import MOST_CELLS, cell_weights, legend, written
 from glmhelpers.inference.coefficients import coefficient_estimates, null_vectors
 from glmhelpers.inference.intervals import Estimates
+from glmhelpers.tolerances import ROUNDED
 
 
 class Verdict(Result):
@@ -34,7 +35,24 @@ class Verdict(Result):
         return self._is_estimable
 
     def explain(self) -> Result:
-        """The proof: two solutions that disagree, or the function written in cell means."""
+        """The proof: two solutions that disagree, or the function in cell means (chapter 6).
+
+        If Xv = 0, then b and b + v fit equally well. So cᵀβ is not estimable if cᵀv ≠ 0.
+
+        Returns
+        -------
+        Result
+            `c solution_1 solution_2` if a function is not estimable, or else `estimate meaning`.
+
+        Examples
+        --------
+        >>> import numpy as np, glmhelpers as gh
+        >>> fit = gh.lm("yield ~ fert", gh.load("corn"), coding="none")
+        >>> proof = fit.estimable("fert[Control]").explain()
+        >>> v = proof["solution_2"] - proof["solution_1"]
+        >>> np.allclose(fit.X @ v, 0), np.allclose(proof["c"] @ v, 0)
+        (True, False)
+        """
         title, table, notes = self._working
         return Result(title, table.copy(), notes)
 
@@ -59,7 +77,7 @@ def _proof(basis: Basis, c: np.ndarray, direction: int) -> tuple[str, pd.DataFra
     # Any multiple of the move is a proof. Take one large enough to show after rounding.
     shortfall = 1e-4 * np.abs(c * first).sum() / (abs(c @ move) or 1)
     second = first + move * 10 ** np.ceil(np.log10(max(shortfall, 1)))
-    second[np.abs(second) < 1e-12 * np.abs(first)] = 0
+    second[np.abs(second) < ROUNDED * np.abs(first)] = 0
     table = pd.DataFrame({"c": c, "solution_1": first, "solution_2": second}, names)
     one, other = (_total(c * b) for b in (first, second))
     note = (
@@ -70,4 +88,4 @@ def _proof(basis: Basis, c: np.ndarray, direction: int) -> tuple[str, pd.DataFra
 
 
 def _total(terms: np.ndarray) -> float:
-    return 0.0 if abs(terms.sum()) < 1e-12 * np.abs(terms).sum() else float(terms.sum())
+    return 0.0 if abs(terms.sum()) < ROUNDED * np.abs(terms).sum() else float(terms.sum())

@@ -10,9 +10,12 @@ from glmhelpers.display.results import Result
 class Explanation(Result):
     """Working, in words and symbols.
 
+    `μ(cell)` is a cell's true mean under the model, with every covariate at 0, and
+    `slope(x | cell)` is the coefficient of x there.
+
     Attributes
     ----------
-    weights : the same formulas as numbers, with a column for each cell mean and slope
+    weights : the same formulas as a DataFrame, with a column for each cell mean and slope
     """
 
     def __init__(

@@ -16,6 +16,7 @@ from glmhelpers.explaining.cell_means import (
 from glmhelpers.explaining.explanations import Explanation
 from glmhelpers.inference.functions import HypothesisTable
 from glmhelpers.inference.intervals import Estimates
+from glmhelpers.tolerances import ROUNDED
 
 Steps = dict[str, list[str]]
 
@@ -33,7 +34,27 @@ class HypothesisTest(HypothesisTable):
     df_resid: float
 
     def explain(self) -> Explanation:
-        """The steps from C to F, with this data's numbers."""
+        """The steps from C to F, with this data's numbers (chapter 6).
+
+        They are Cb − d, then C G Cᵀ, then Q = (Cb − d)ᵀ (C G Cᵀ)⁻¹ (Cb − d), then F = (Q / m) / s².
+        A robust or mixed fit has C V Cᵀ in place of s² C G Cᵀ, where V is `fit.cov`.
+
+        Returns
+        -------
+        Explanation
+            One column, `working`. Its `weights` holds C as weights on the cell means.
+
+        Examples
+        --------
+        Two groups of 6 differ by 23, so C G Cᵀ = 1/6 + 1/6:
+
+        >>> import glmhelpers as gh
+        >>> round(23**2 / (1 / 6 + 1 / 6))
+        1587
+        >>> steps = gh.lm("yield ~ fert", gh.load("corn")).test("fert[K2O+N] = 0").explain()
+        >>> steps["working"]["sum of squares"]
+        '(Cb − d)ᵀ (C G Cᵀ)⁻¹ (Cb − d) = 1587'
+        """
         basis, design = self._basis, self._basis.solution.design
         estimates = Estimates.of(basis, self._C @ design.centring)
         weights = cell_weights(basis.solution, self._C, "equal")
@@ -83,7 +104,7 @@ class HypothesisTest(HypothesisTable):
 
 def _inner_products(rows: np.ndarray) -> list[str]:
     matrix = rows @ rows.T
-    matrix[np.abs(matrix) < 1e-12 * np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))] = 0
+    matrix[np.abs(matrix) < ROUNDED * np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))] = 0
     return [_vector(row, number) for row in matrix]
 
 

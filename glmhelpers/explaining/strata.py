@@ -25,13 +25,18 @@ class MixedAnova(Anova):
     def __init__(self, basis: Mixed, type: int, effect_sizes: bool) -> None:
         super().__init__(basis, type, effect_sizes)
         self.notes.insert(0, "Kenward–Roger F tests: each term has residual df of its own.")
-        df = self.table["df_resid"]
-        if rough := list(df.index[(df < FEW_DF) & ~np.isclose(df, df.round())]):
+        self._df = {label: test.df_resid for label, test in self._f_tests.items()}
+        few = {label: df for label, df in self._df.items() if df < FEW_DF}
+        if rough := [label for label, df in few.items() if not np.isclose(df, round(df))]:
             self.notes.append(f"With so few df, the p of {listing(rough)} is only rough.")
         self._coarsest_first = sorted(basis.groupings, key=lambda grouping: len(grouping.units))
 
     def explain(self) -> Explanation:
         """Each row's hypothesis, the units between which its term varies, and so why its df.
+
+        As in chapter 14, a term that is constant within units compares whole units. Under balance
+        it has as many residual df as there are units, less those spent on the mean and on the terms
+        at that level: in the example, 4 − 1 − 1.
 
         Returns
         -------
@@ -44,8 +49,8 @@ class MixedAnova(Anova):
         >>> data = {"id": [1, 1, 2, 2, 3, 3, 4, 4], "arm": list("aaaabbbb"),
         ...         "y": [3, 4, 7, 9, 8, 7, 12, 14]}
         >>> why = gh.mixed("y ~ arm + (1 | id)", data).anova().explain()
-        >>> why.table.loc["arm", "varies_between"]
-        'id'
+        >>> print(why["varies_between"]["arm"], round(why["df_resid"]["arm"]))
+        id 2
         """
         explanation = super().explain()
         table, between = explanation.table, {}
@@ -56,7 +61,7 @@ class MixedAnova(Anova):
             if test.hypothesis.df:
                 reasons.append(self._reason(label, level))
         table.insert(0, "varies_between", table.index.map(between))
-        table.insert(1, "df_resid", table.index.map(self.table["df_resid"]))
+        table.insert(1, "df_resid", table.index.map(self._df))
         explanation.notes[:0] = reasons
         return explanation
 
@@ -72,14 +77,14 @@ class MixedAnova(Anova):
     def _reason(self, label: str, level: int) -> str:
         solution, groupings = self._basis.solution, self._coarsest_first
         sizes = [int(solution.design.has_intercept), *(len(g.units) for g in groupings), solution.n]
-        df = self.table.loc[label, "df_resid"]
+        df = self._df[label]
         where = (
             f"is constant within {groupings[level].name}, so it compares {sizes[level + 1]} units"
             if self._is_unit(level)
             else f"varies within {groupings[-1].name}, so it compares {solution.n} rows"
         )
         terms = [term for term in solution.design.terms if term and self._level(term) == level]
-        used = sum(len(solution.effects[solution.effects_of(term)]) for term in terms)
+        used = solution.df_of(terms)
         left = sizes[level + 1] - sizes[level] - used
         if not _are_nested(groupings) or abs(left - df) > max(1, left / 10):
             return (

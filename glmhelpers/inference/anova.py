@@ -29,7 +29,8 @@ class AnovaTable(Result):
         _check_effect_sizes(basis, effect_sizes)
         self._basis, self._type = basis, type
         self.tests = term_tests_under(basis, type)
-        columns = f_columns(basis, [test.hypothesis.test(basis) for test in self.tests])
+        self._f_tests = {term_label(test.term): test.hypothesis.test(basis) for test in self.tests}
+        columns = f_columns(basis, list(self._f_tests.values()))
         foot = _foot(basis, type)
         if isinstance(basis, Ordinary):
             columns = _with_mean_squares(basis.solution, columns, effect_sizes)
@@ -39,7 +40,7 @@ class AnovaTable(Result):
             columns[name] = np.array(
                 [*values.tolist(), *(row.get(name, np.nan) for row in foot.values())]
             )
-        labels = [term_label(test.term) for test in self.tests]
+        labels = list(self._f_tests)
         labels += [distinct_label(label, labels) for label in foot]
         super().__init__(
             f"ANOVA table: {basis.solution.frame.formula.text}",

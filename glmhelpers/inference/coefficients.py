@@ -13,6 +13,7 @@ from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import Hypothesis
 from glmhelpers.inference.intervals import Estimates, percent
+from glmhelpers.tolerances import NEGLIGIBLE
 
 
 def null_vectors(solution: Solution) -> np.ndarray:
@@ -85,7 +86,7 @@ def least_squares_overview(solution: Solution) -> list[str]:
     frame, notes = solution.frame, []
     if frame.sizes is None:
         quartiles = np.percentile(solution.residuals * frame.root_weights, [0, 25, 50, 75, 100])
-        quartiles[np.abs(quartiles) < 1e-11 * np.abs(quartiles).max()] = 0
+        quartiles[np.abs(quartiles) < NEGLIGIBLE * np.abs(quartiles).max()] = 0
         names = ("min", "lower quartile", "median", "upper quartile", "max")
         kind = "Residuals" if frame.weights is None else "Weighted residuals"
         notes.append(

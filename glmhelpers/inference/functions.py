@@ -14,6 +14,7 @@ from glmhelpers.estimation.basis import Basis
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import Hypothesis, f_columns, hypothesis_from
 from glmhelpers.inference.intervals import Estimates, percent
+from glmhelpers.tolerances import DISTINCT
 
 
 def estimate(basis: Basis, c: Any, level: float) -> Result:
@@ -85,7 +86,7 @@ def _testable(
     hypothesis, needed = hypothesis_from(solution, working, constants)
     if not hypothesis.df:
         raise GLMError("The hypothesis says nothing: every weight in it is 0.")
-    if hypothesis.df < np.linalg.matrix_rank(unit_columns(functions.T)[0], 1e-6):
+    if hypothesis.df < np.linalg.matrix_rank(unit_columns(functions.T)[0], DISTINCT):
         raise GLMError(
             "Rounding error hides the difference between some rows of this hypothesis, as a "
             "covariate is huge or very far from 0. Centre or rescale it, or use gh.compare."

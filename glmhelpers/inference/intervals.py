@@ -8,6 +8,7 @@ from scipy import special
 
 from glmhelpers.errors import check_probability
 from glmhelpers.estimation.basis import Basis
+from glmhelpers.tolerances import TIED
 
 Numbers = np.ndarray | float
 
@@ -50,7 +51,7 @@ class Estimates:
         if varies.any():
             df[varies] = self.basis.df(self.loadings[varies])
         # Whole df, as a balanced design has, should not show as 10.00 for a rounding error.
-        return np.where(np.isclose(df, np.rint(df), rtol=1e-9, atol=0), np.rint(df), df)
+        return np.where(np.isclose(df, np.rint(df), rtol=TIED, atol=0), np.rint(df), df)
 
     def t(self, null: Numbers = 0.0) -> np.ndarray:
         return (self.estimate - null) / np.where(self.se > 0, self.se, np.nan)

@@ -10,6 +10,7 @@ from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.tolerances import CANCELLED
 
 
 def compare(solutions: Sequence[Solution]) -> Result:
@@ -28,7 +29,7 @@ def compare(solutions: Sequence[Solution]) -> Result:
     sse = np.array([solution.sse for solution in ordered])
     df = -np.diff(df_resid, prepend=np.nan)
     sum_sq = -np.diff(sse, prepend=np.nan)
-    sum_sq[(df == 0) | (sum_sq < 1e-13 * sse)] = 0
+    sum_sq[(df == 0) | (sum_sq < CANCELLED * sse)] = 0
     f, p = f_test(sum_sq, df, largest.error_variance, largest.df_resid)
     table = pd.DataFrame(
         {"df_resid": df_resid, "sse": sse, "df": df + 0.0, "sum_sq": sum_sq, "F": f, "p": p},
@@ -47,7 +48,9 @@ def is_nested(smaller: Solution, larger: Solution) -> bool:
     from another holds all of that other.
     """
     effects = np.random.default_rng(0).standard_normal(smaller.rank)
-    return larger.for_response(smaller.fitted_for(effects)).sse <= 1e-13 * float(effects @ effects)
+    return larger.for_response(smaller.fitted_for(effects)).sse <= CANCELLED * float(
+        effects @ effects
+    )
 
 
 def _names(smaller: Solution, larger: Solution) -> str:

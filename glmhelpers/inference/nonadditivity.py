@@ -7,6 +7,7 @@ from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.tolerances import CANCELLED
 
 
 def nonadditivity(solution: Solution) -> Result:
@@ -26,7 +27,7 @@ def nonadditivity(solution: Solution) -> Result:
         )
     sum_sq = (frame.root_weights**2 * solution.residuals @ squares.residuals) ** 2 / squares.sse
     rest = solution.sse - sum_sq
-    sse, df_resid = (rest if rest > 1e-13 * solution.sse else 0.0), solution.df_resid - 1
+    sse, df_resid = (rest if rest > CANCELLED * solution.sse else 0.0), solution.df_resid - 1
     f, p = f_test(sum_sq, 1, (sse / df_resid) or np.nan, df_resid)
     table = pd.DataFrame(
         {

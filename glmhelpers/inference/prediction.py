@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmhelpers.design.frame import as_data
+from glmhelpers.design.columns import as_data
 from glmhelpers.design.grid import rows_for
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, count, listing

@@ -10,11 +10,9 @@ from glmhelpers.estimation.mixed import Mixed
 
 
 def variances(basis: Mixed) -> Result:
-    names = list(basis.variances)
-    variance = np.array([*basis.variances.values(), basis.residual_variance])
+    variance = _components(basis)
     table = pd.DataFrame(
-        {"variance": variance, "sd": np.sqrt(variance), "share": variance / variance.sum()},
-        [*names, distinct_label("Residual", names)],
+        {"variance": variance, "sd": np.sqrt(variance), "share": variance / variance.sum()}
     )
     title = f"Variance components: {basis.solution.frame.formula.text}"
     return Result(title, table, [f"Estimated by REML, from {_sizes(basis)}.", *basis.notes])
@@ -22,7 +20,7 @@ def variances(basis: Mixed) -> Result:
 
 def overview(basis: Mixed) -> list[str]:
     """The lines that open the notes of a summary."""
-    sds = variances(basis).table["sd"]
+    sds = _components(basis) ** 0.5
     return [
         f"Fitted by REML to {_sizes(basis)}. Standard errors and df are Kenward–Roger's.",
         f"Standard deviations: {listing(f'{name} {number(sd)}' for name, sd in sds.items())}.",
@@ -33,7 +31,7 @@ def random_effects(basis: Mixed, name: str) -> Result:
     groupings = {grouping.name: grouping for grouping in basis.groupings}
     check_choice("grouping", name, list(groupings))
     frame, grouping = basis.solution.frame, groupings[name]
-    rows = np.unique(grouping.units.codes, return_index=True)[1]
+    rows = grouping.units.first_rows()
     factors = [frame.groupings[column] for column in grouping.columns]
     labels = {f.name: [f.levels[code] for code in f.codes[rows]] for f in factors}
     table = pd.DataFrame(
@@ -45,6 +43,11 @@ def random_effects(basis: Mixed, name: str) -> Result:
         "fewer rows it has."
     )
     return Result(f"Predicted effects of {name}: {frame.formula.text}", table, [note, *basis.notes])
+
+
+def _components(basis: Mixed) -> pd.Series:
+    residual = distinct_label("Residual", basis.variances)
+    return pd.Series(basis.variances | {residual: basis.residual_variance})
 
 
 def _sizes(basis: Mixed) -> str:

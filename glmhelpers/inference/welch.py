@@ -43,7 +43,8 @@ class WelchTest(Result):
 
         The mean of group i has the standard error sᵢ/√nᵢ, on nᵢ − 1 df. A contrast has the
         variance Σvᵢ, where vᵢ = cᵢ²sᵢ²/nᵢ, and Welch's df, (Σvᵢ)² / Σ(vᵢ²/(nᵢ − 1)). So `pairs()`
-        and `letters()` follow the Games–Howell method.
+        and `letters()` follow the Games–Howell method (chapter 12). The working is in
+        estimation/separate.py.
 
         Parameters
         ----------

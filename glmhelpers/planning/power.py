@@ -21,6 +21,7 @@ from glmhelpers.estimation.solver import Solution, solve
 from glmhelpers.inference.anova import TYPE_NOTES
 from glmhelpers.inference.terms import term_tests
 from glmhelpers.planning.labelled import per_cell
+from glmhelpers.tolerances import ROUNDED
 
 LARGEST_N = 2**30
 
@@ -30,7 +31,7 @@ def f_power(df: int, df_resid: int, noncentrality: float, alpha: float) -> float
 
     if not df or df_resid < 1:
         return np.nan
-    if noncentrality < 1e-12:  # scipy's noncentral F is unreliable at 0
+    if noncentrality < ROUNDED:  # scipy's noncentral F is unreliable at 0
         return alpha
     critical = stats.f.isf(alpha, df, df_resid)
     return float(stats.ncf.sf(critical, df, df_resid, min(noncentrality, 1e7)))

@@ -17,6 +17,7 @@ from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError, check_choice, listing, unknown
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
+from glmhelpers.tolerances import CANCELLED, IMPROVED
 
 MOST_FREE_TERMS = 12
 AIC_NOTE = "AIC is n·log(SSE/n) + 2·rank; smaller is better, and only differences matter."
@@ -51,7 +52,7 @@ class Move:
     def row(self, criterion: str = "aic") -> dict[str, float]:
         small, large = (self.before, self.after) if self.adds else (self.after, self.before)
         df, gain = large.rank - small.rank, small.sse - large.sse
-        sum_sq = gain if df and gain > 1e-13 * small.sse else 0.0
+        sum_sq = gain if df and gain > CANCELLED * small.sse else 0.0
         f, p = f_test(sum_sq, df, large.error_variance, large.df_resid)
         change = {"df": df, "sum_sq": sum_sq, "F": float(f), "p": float(p)}
         return _standing(self.after, criterion) | change
@@ -172,7 +173,7 @@ def _choose(moves: list[Move], criterion: str, f_enter: float, f_leave: float) -
     better = [
         move
         for move in moves
-        if information(move.after, criterion) < information(move.before, criterion) - 1e-7
+        if information(move.after, criterion) < information(move.before, criterion) - IMPROVED
     ]
     return min(better, key=lambda move: information(move.after, criterion), default=None)
 

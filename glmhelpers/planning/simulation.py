@@ -8,7 +8,7 @@ import pandas as pd
 from glmhelpers.checking.replicates import check_replicates, orthonormal_columns
 from glmhelpers.design.formula import term_label
 from glmhelpers.design.matrix import MOST_ENTRIES
-from glmhelpers.display.results import Result
+from glmhelpers.display.results import Result, distinct_label
 from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.estimation.solver import Solution
 from glmhelpers.inference.hypothesis import f_test
@@ -63,7 +63,7 @@ class Simulation(Result):
         labels = [term_label(test.term) for test in tests]
         self.F, self.p = pd.DataFrame(f, columns=labels), pd.DataFrame(p, columns=labels)
         mean_sq = np.column_stack([f * mse[:, None], mse])
-        self.mean_sq = pd.DataFrame(mean_sq, columns=[*labels, "Residuals"])
+        self.mean_sq = pd.DataFrame(mean_sq, columns=[*labels, distinct_label("Residuals", labels)])
         rates = np.where(df, (p < alpha).mean(axis=0), np.nan)
         table = pd.DataFrame(
             {

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.grid import Grid, is_discrete
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, unknown
 from glmhelpers.estimation.basis import Basis
 from glmhelpers.inference.intervals import Estimates
@@ -13,10 +14,12 @@ from glmhelpers.model import Fit, basis_of, solution_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import dots, style
 from glmhelpers.plots.theming import themed
+from glmhelpers.tolerances import TIED
 
 POINTS_ON_A_CURVE = 60
 
 
+@guided
 @themed()
 def lines(
     fit: Fit,
@@ -81,6 +84,7 @@ def lines(
     return canvas.label_axes(ax, covariate, frame.formula.response.label, xlabel, ylabel)
 
 
+@guided
 @themed()
 def added_variable(
     fit: Fit,
@@ -122,7 +126,7 @@ def added_variable(
     >>> gh.plot.added_variable(fit, "hp").get_xlabel()
     'hp, given the other terms'
     """
-    solution = solution_of(fit)
+    solution = solution_of(fit, "An added-variable plot")
     frame = solution.frame
     frame.require_rows("an added-variable plot")
     _check_covariate(frame, covariate, list(frame.covariates))
@@ -139,7 +143,7 @@ def added_variable(
     for rows in _members(frame, by):
         ends = np.array([x[rows].min(), x[rows].max()])
         heights = np.full(2, np.nan)
-        if np.ptp(ends) > 1e-9 * np.ptp(x):
+        if np.ptp(ends) > TIED * np.ptp(x):
             degrees = [0, 1] if by is not None else [1]
             line = np.polynomial.polynomial.polyfit(
                 x[rows], y[rows], degrees, w=frame.root_weights[rows]

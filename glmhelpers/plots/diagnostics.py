@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from glmhelpers.checking.diagnostics import influence
+from glmhelpers.checking.diagnostics import influence_by_row
 from glmhelpers.design.cells import number_cells
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, check_choice
 from glmhelpers.estimation.within_units import RowFit
 from glmhelpers.model import Fit, row_fit_of
@@ -20,6 +21,7 @@ from glmhelpers.plots import canvas
 from glmhelpers.plots.naming import name_points
 from glmhelpers.plots.styles import COLOURS, GREY, dots
 from glmhelpers.plots.theming import themed
+from glmhelpers.tolerances import NO_SPREAD, TIED
 
 ROWS_NAMED, MOST_NAMED = 3, 6
 ROOM_FOR_NAMES = 0.35  # inches above and below the points, enough to stack the names
@@ -37,6 +39,7 @@ class Panels(Figure):
         return {}
 
 
+@guided
 @themed()
 def residuals(
     fit: Fit,
@@ -89,7 +92,7 @@ def residuals(
     solution.frame.require_rows("a residual plot")
     if np.isnan(solution.error_variance):
         raise GLMError(f"Every residual is 0, which leaves nothing to plot. {solution.notes[-1]}")
-    rows = influence(solution).table
+    rows = influence_by_row(solution)
     if which is not None:
         ax = canvas.axes(ax)
         names = PANELS[which](ax, solution, rows)
@@ -137,7 +140,7 @@ def _scale(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[str, str]:
 def _leverage(ax: Axes, solution: RowFit, rows: pd.DataFrame) -> tuple[object, str]:
     frame = solution.frame
     h, r, cooks = rows[["leverage", "standardized", "cooks"]].to_numpy().T
-    if frame.factors and np.ptp(h) < 1e-9:
+    if frame.factors and np.ptp(h) < TIED:
         cell, codes = number_cells(frame)
         _scatter(ax, "Residuals by cell (equal leverage)", cell, r, cooks, rows.index)
         ax.axhline(0, **GUIDE)
@@ -198,7 +201,7 @@ def _ranking(sizes: np.ndarray) -> np.ndarray:
 def _trend(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
     """A smooth curve: at each place, a line fitted to the nearest three quarters of the points."""
     x, y = x[~np.isnan(y)], y[~np.isnan(y)]
-    if len(x) < 10 or np.ptp(x) <= 1e-12 * np.abs(x).max():
+    if len(x) < 10 or np.ptp(x) <= NO_SPREAD * np.abs(x).max():
         return
     places, heights = np.unique(np.quantile(x, np.linspace(0, 1, 50), method="nearest")), []
     for place in places:

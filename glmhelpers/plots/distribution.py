@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import stats
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.display.formatting import fixed, p_value
 from glmhelpers.errors import GLMError, check_probability
 from glmhelpers.plots import canvas
@@ -18,6 +19,7 @@ P_AREA: dict[str, Any] = {"fc": "#F4D2B8", "ec": COLOURS[1], "hatch": "/////", "
 THINNEST = 0.04  # a tail lower than this share of the picture's height is hard to see
 
 
+@guided
 @themed()
 def f_density(
     F: float,

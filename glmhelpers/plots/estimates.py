@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.inference.means.layout import Names
@@ -17,6 +18,7 @@ from glmhelpers.plots.theming import themed
 MOST_DIFFERENCES = 120
 
 
+@guided
 @themed()
 def means(
     means: Means,
@@ -75,6 +77,7 @@ def means(
     )
 
 
+@guided
 @themed()
 def profiles(
     fit: Fit,
@@ -127,6 +130,7 @@ def profiles(
     )
 
 
+@guided
 @themed()
 def differences(
     result: Result,

@@ -4,15 +4,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.model import Fit, basis_of
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import INK
 from glmhelpers.plots.theming import themed
+from glmhelpers.tolerances import ROUNDED
 
 SHADES = LinearSegmentedColormap.from_list("signs", ["#EBA673", "#F7F7F7", "#7FB8D9"])
 MOST_ROWS_WRITTEN, MOST_COLUMNS_WRITTEN = 40, 16
 
 
+@guided
 @themed()
 def design_matrix(
     fit: Fit, *, xlabel: str | None = None, ylabel: str | None = None, ax: Axes | None = None
@@ -56,7 +59,7 @@ def design_matrix(
     if is_small:
         for (i, j), value in np.ndenumerate(x):
             text = f"{value:z.0f}" if abs(value) >= 1000 else f"{value:z.{4 if p <= 8 else 3}g}"
-            text = "0" if abs(shades[i, j]) < 1e-12 else text.replace("-", "−")
+            text = "0" if abs(shades[i, j]) < ROUNDED else text.replace("-", "−")
             ax.text(j, i, text, ha="center", va="center_baseline", fontsize=8, color=INK)
 
     changes = np.any([np.diff(codes) != 0 for codes in frame.codes.values()] or [False], axis=0)

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from pandas.api.typing import SeriesGroupBy
 
 from glmhelpers.design.frame import model_frame
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import INK, dots
@@ -19,6 +20,7 @@ MOST_IN_A_SWARM = 400  # seaborn takes seconds to arrange thousands
 GOLDEN = (5**0.5 - 1) / 2  # its multiples scatter evenly, with no need of chance
 
 
+@guided
 @themed()
 def groups(
     formula: str,

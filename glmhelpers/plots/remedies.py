@@ -6,17 +6,21 @@ from matplotlib.axes import Axes
 from glmhelpers import procedures
 from glmhelpers.checking.boxcox import BoxCox
 from glmhelpers.checking.permutation import Permutation, reaches
+from glmhelpers.display.arguments import guided
 from glmhelpers.display.formatting import fixed, reported_p
 from glmhelpers.errors import GLMError, check_choice, listing
 from glmhelpers.inference.intervals import percent
 from glmhelpers.model import Fit
 from glmhelpers.plots import canvas
 from glmhelpers.plots.styles import COLOURS, GREY, INK
+from glmhelpers.plots.theming import themed
 
 POWER_NAMES = {-1: "1 / y", 0: "log y", 0.5: "√y", 1: "y", 2: "y²"}
 BARS = 50
 
 
+@guided
+@themed()
 def boxcox(
     fit: Fit | BoxCox,
     *,
@@ -79,6 +83,8 @@ def boxcox(
     )
 
 
+@guided
+@themed()
 def permutations(
     result: Permutation,
     term: str | None = None,

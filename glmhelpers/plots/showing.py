@@ -5,9 +5,11 @@ import sys
 
 import matplotlib.pyplot as plt
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError
 
 
+@guided
 def show(alt: str) -> None:
     """Show the current figure with a description of it. Use it in place of `plt.show()`.
 

@@ -25,6 +25,6 @@ class ReadingWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn, pointing at the user's own line rather than at this package."""
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and frame.f_globals.get("__name__", "").startswith("glmhelpers."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ReadingWarning, stacklevel=level)

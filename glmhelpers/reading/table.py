@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, check_choice, unknown
 from glmhelpers.reading.beside import without_output
 from glmhelpers.reading.cells import Cell, check_bytes, mapped, tidy
@@ -24,6 +25,7 @@ from glmhelpers.reading.values import convert
 Markers = str | float | Sequence[str | float]
 
 
+@guided
 def read_table(
     path: str | os.PathLike[str],
     *,

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, check_choice, listing
 from glmhelpers.reading.doubts import warn
 from glmhelpers.reading.extra_rows import SUMMARY
 from glmhelpers.reading.foreign import as_pandas, decimals_as_floats
 
 
+@guided
 def to_long(
     data: pd.DataFrame | Mapping[str, Sequence[float]],
     *,

@@ -101,3 +101,10 @@ def test_the_error_rate_is_near_alpha_with_eight_subjects_and_dropouts(design):
     rates = (pd.DataFrame(p) < 0.05).mean()
     assert (abs(rates - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 400)).all()
     assert all(stats.kstest(column, "uniform").pvalue > 0.01 for column in np.transpose(p))
+
+
+def test_editing_the_table_does_not_change_its_explanation():
+    data = {"id": [1, 1, 2, 2, 3, 3, 4, 4], "arm": [*"aaaabbbb"], "y": [3, 4, 7, 9, 8, 7, 12, 14]}
+    result = gh.mixed("y ~ arm + (1 | id)", data).anova()
+    result.table["df_resid"] = 99
+    assert result.explain().table.loc["arm", "df_resid"] == pytest.approx(4 - 2)

@@ -41,3 +41,9 @@ def test_the_seed_alone_sets_the_draws():
     one, again, other = (gh.simulate(FIT, replicates=2, seed=seed).F for seed in (1, 1, 2))
     assert one.equals(again)
     assert not one.equals(other)
+
+
+def test_a_term_called_residuals_keeps_its_own_row():
+    corn = gh.load("corn").rename(columns={"fert": "Residuals"})
+    runs = gh.simulate(gh.lm("yield ~ Residuals", corn), replicates=10)
+    assert runs["df"].to_dict() == {"Residuals": 3, "(Residuals)": 20}

@@ -10,8 +10,8 @@ from itertools import chain
 import numpy as np
 
 from glmhelpers.design.formula import Term
-from glmhelpers.design.grid import Grid, count_cells, count_rows, positions
-from glmhelpers.design.matrix import Codes, Design, check_size, every_cell
+from glmhelpers.design.grid import Grid, count_rows, positions
+from glmhelpers.design.matrix import Codes, Design, check_size, count_cells, every_cell
 from glmhelpers.display.formatting import number
 from glmhelpers.errors import check_choice, listing, unknown
 

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import special
 
 from glmhelpers.inference.intervals import Numbers, t_critical, two_sided_p
+from glmhelpers.tolerances import CANCELLED, TIED
 
 W = np.concatenate([np.arange(0, 8, 0.025), np.arange(8, 26, 0.2)])  # where ratios are tabulated
 DIRECTIONS_LOG2 = 16
@@ -80,7 +81,7 @@ def dunnett(correlation: np.ndarray, df: Numbers) -> LargestT:
     shares = _shared_parts(correlation)
     nearest = np.outer(shares, shares) + np.diag(1 - shares**2)
     ratio = _control_ratio(shares)
-    if np.abs(nearest - correlation).max() < 1e-9:
+    if np.abs(nearest - correlation).max() < TIED:
         return LargestT(size, df, lambda t, df: _tail(t, df, ratio))
     reaches = _reaches(correlation), _reaches(nearest)
 
@@ -152,7 +153,7 @@ def _shared_parts(correlation: np.ndarray) -> np.ndarray:
     for _ in range(500):
         values, vectors = np.linalg.eigh(reduced)
         shares = np.clip(np.sqrt(max(values[-1], 0)) * vectors[:, -1], -0.999, 0.999)
-        if np.abs(shares**2 - reduced.diagonal()).max() < 1e-13:
+        if np.abs(shares**2 - reduced.diagonal()).max() < CANCELLED:
             break
         np.fill_diagonal(reduced, shares**2)
     return shares

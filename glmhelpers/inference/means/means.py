@@ -27,6 +27,7 @@ from glmhelpers.inference.means.comparisons import (
 from glmhelpers.inference.means.layout import Layout, Names, index_of
 from glmhelpers.inference.means.letters import assign_letters
 from glmhelpers.inference.means.scales import Scale, response_scale
+from glmhelpers.tolerances import TIED
 
 FOR_ANY_WEIGHTS = ["none", "bonferroni", "holm", "sidak", "scheffe"]
 FOR_PAIRS = [*FOR_ANY_WEIGHTS, "tukey", "protected"]
@@ -76,16 +77,87 @@ class Means(Result):
         super().__init__(self._title, *self._table_and_notes())
 
     def pairs(self, adjust: str = "tukey") -> Result:
-        """Every difference of two levels, first minus second, within each `by` level.
+        """Every difference of two levels, first minus second, within each `by` level (chapter 2).
 
-        `adjust` is "tukey", "none" (the LSD), "protected" (the LSD only after a significant F),
-        "bonferroni", "holm", "sidak" or "scheffe". Means back-transformed from a log give ratios.
+        Each interval is estimate ± multiplier × se, and an adjustment raises the multiplier so
+        that the whole family of m intervals has the confidence level. With one factor of k levels,
+        se = s √(1/nᵢ + 1/nⱼ), and the multiplier is
+
+            "none"        t*, the least significant difference (LSD)
+            "protected"   t*, but no p falls below that of the F test
+            "tukey"       q* / √2, from the studentised range of k means
+            "bonferroni"  t* at α / m
+            "holm"        Bonferroni's, though the p-values are smaller
+            "sidak"       t* at 1 − (1 − α)^(1/m)
+            "scheffe"     √((k − 1) F*), which covers all contrasts of the means listed
+
+        The working is in inference/means/comparisons.py and inference/means/adjustments.py.
+
+        Parameters
+        ----------
+        adjust : str, default "tukey"
+            One of the adjustments above. For the means of `gh.welch`, "tukey" is Games–Howell.
+
+        Returns
+        -------
+        Result
+            `estimate se df t p lower upper`. Means back-transformed from a plain log give ratios,
+            in rows such as `a / b`.
+
+        Examples
+        --------
+        Two of four groups of 6, which average 72 and 95:
+
+        >>> import numpy as np, glmhelpers as gh
+        >>> from scipy import stats
+        >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+        >>> t = (72 - 95) / (fit.sigma * np.sqrt(1 / 6 + 1 / 6))
+        >>> print(f"{t:.2f} {stats.studentized_range.sf(abs(t) * np.sqrt(2), 4, 20):.3f}")
+        -3.11 0.026
+        >>> fit.means("fert").pairs().report("Control - K2O+N")
+        't(20) = -3.11, p = .026'
         """
         check_choice("adjustment", adjust, FOR_PAIRS)
         return self._paired("", contrasts.pairwise(self._layout.labels, self._sign), adjust)
 
     def versus(self, control: Any, adjust: str = "dunnett") -> Result:
-        """Each other level minus the control; or over it, if back-transformed from a log."""
+        """Each other level minus the control, within each `by` level (chapters 1 and 2).
+
+        With one factor, and the control as group 1, each interval is
+
+            (ȳᵢ − ȳ₁) ± multiplier × s √(1/nᵢ + 1/n₁).
+
+        Dunnett's multiplier is the critical value of the largest of these k − 1 values of |t|. It
+        is smaller than Tukey's, which pays for every pair. The working is in
+        inference/means/largest_t.py.
+
+        Parameters
+        ----------
+        control : a level
+            The level to compare with; for cell means, a tuple of levels.
+        adjust : str, default "dunnett"
+            Or any adjustment of `pairs`.
+
+        Returns
+        -------
+        Result
+            `estimate se df t p lower upper`. Means back-transformed from a plain log give ratios.
+
+        Examples
+        --------
+        Dunnett's table gives 2.54 for three comparisons on 20 df:
+
+        >>> import numpy as np, glmhelpers as gh
+        >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+        >>> print(f"{(95 - 72) - 2.54 * fit.sigma * np.sqrt(1 / 6 + 1 / 6):.1f}")
+        4.2
+        >>> fit.means("fert").versus("Control")[["estimate", "lower", "upper"]].round(1)
+                            estimate  lower  upper
+        contrast
+        K2O+N - Control         23.0    4.2   41.8
+        K2O+P2O5 - Control      -6.0  -24.8   12.8
+        N+P2O5 - Control        11.0   -7.8   29.8
+        """
         check_choice("adjustment", adjust, ["dunnett", *FOR_PAIRS])
         layout = self._layout
         weights = contrasts.against_control(layout.labels, layout.position(control), self._sign)
@@ -95,13 +167,46 @@ class Means(Result):
     def contrast(
         self, weights: Any, *, adjust: str = "none", null: Any = 0, scores: Any = None
     ) -> Result:
-        """Estimate and test weighted sums of the means.
+        """Estimate and test weighted sums of the means, within each `by` level (chapter 2).
 
-        `weights` is a list with a weight for each level, a dict of weights by level, or a dict of
-        named weightings of either kind. Or it names a family: "average" (each level minus the
-        average of all), "poly" (trends) or "interaction" (differences of differences among cell
-        means). `null` is the value tested against. Trends take the levels as equally spaced,
-        unless `scores` gives each its place, as a list or a dict by level.
+        L = Σ wᵢμᵢ is a contrast if its weights add to zero. With one factor,
+
+            L̂ = Σ wᵢȳᵢ,    se = s √(Σ wᵢ² / nᵢ),    t = (L̂ − null) / se.
+
+        The working is in inference/means/contrasts.py and inference/means/comparisons.py.
+
+        Parameters
+        ----------
+        weights : list, dict or str
+            A list with a weight for each level, a dict of weights by level, or a dict of named
+            weightings of either kind. Or a family: "average" (each level minus the average of
+            all), "poly" (trends, chapter 3) or "interaction" (differences of differences among
+            cell means, chapter 7).
+        adjust : {"none", "bonferroni", "holm", "sidak", "scheffe"}, default "none"
+            As for `pairs`. Only Scheffé's allows for a contrast that the data suggested.
+        null : float or list, default 0
+            The value tested against: one number, or one for each weighting.
+        scores : list or dict, optional
+            For "poly", the place of each level. Without it they are taken as equally spaced.
+
+        Returns
+        -------
+        Result
+            `estimate se df t p lower upper`, with a row for each weighting.
+
+        Examples
+        --------
+        The three fertilisers together, against the control:
+
+        >>> import numpy as np, glmhelpers as gh
+        >>> corn, w = gh.load("corn"), np.array([-1, 1 / 3, 1 / 3, 1 / 3])
+        >>> fit, ybar = gh.lm("yield ~ fert", corn), corn.groupby("fert", observed=True).mean()
+        >>> print(f"{w @ ybar['yield']:.2f} {fit.sigma * np.sqrt((w**2 / 6).sum()):.2f}")
+        9.33 6.03
+        >>> fit.means("fert").contrast({"fertilised": w})[["estimate", "se"]].round(2)
+                    estimate    se
+        contrast
+        fertilised      9.33  6.03
         """
         check_choice("adjustment for general weights", adjust, FOR_ANY_WEIGHTS)
         (labels, matrix), about_weights = self._weights(weights, scores)
@@ -115,7 +220,31 @@ class Means(Result):
         return self._compared("Contrasts", labels, families, adjust, notes + about_weights)
 
     def test(self) -> Result:
-        """The F test that the means are equal, within each `by` level (a simple effect)."""
+        """The F test that the means are equal, within each `by` level.
+
+        With `by`, these are the simple effects of chapter 7. For a cells of n₀ in column j,
+
+            F = (n₀ Σᵢ (ȳᵢⱼ − ȳ.ⱼ)² / (a − 1)) / s²,
+
+        where s² comes from the whole fit. The working is in inference/means/comparisons.py.
+
+        Returns
+        -------
+        Result
+            `df df_resid sum_sq F p`, with no adjustment for making several tests. Only an ordinary
+            fit has `sum_sq`.
+
+        Examples
+        --------
+        >>> import glmhelpers as gh
+        >>> looms = gh.load("looms")
+        >>> fit = gh.lm("breaks ~ wool * tension", looms)
+        >>> ybar = looms[looms["wool"] == "A"].groupby("tension", observed=True)["breaks"].mean()
+        >>> print(f"{9 * ((ybar - ybar.mean()) ** 2).sum() / 2 / fit.sigma**2:.2f}")
+        10.31
+        >>> fit.means("tension", by="wool").test().report("A")
+        'F(2, 48) = 10.31, p < .001'
+        """
         basis, outer = self._basis, self._layout.outer
         tests = [all_equal(basis.solution, rows).test(basis) for rows in self._rows]
         table = pd.DataFrame(f_columns(basis, tests), index_of(outer) if outer else [self._across])
@@ -126,7 +255,37 @@ class Means(Result):
         return Result(title, table, notes + self._context, df_resid=basis.df_resid)
 
     def letters(self, adjust: str = "tukey", alpha: float = 0.05) -> Result:
-        """The means with letters: two levels share one exactly when they do not differ."""
+        """The means with letters: two levels share one if they were not shown to differ.
+
+        Chapter 2 draws them as underlines. With equal groups, two means share a letter when they
+        lie within the `yardstick` of each other. The working is in inference/means/letters.py.
+
+        Parameters
+        ----------
+        adjust : str, default "tukey"
+            Any adjustment of `pairs`.
+        alpha : float, default 0.05
+            Two levels differ if their adjusted p is below this.
+
+        Returns
+        -------
+        Result
+            The table of means, with the column `letters`. They compare within each `by` level.
+
+        Examples
+        --------
+        Tukey's yardstick is 20.7 here, so K2O+N differs from the two lowest, and nothing else does:
+
+        >>> import glmhelpers as gh
+        >>> means = gh.lm("yield ~ fert", gh.load("corn")).means("fert")
+        >>> means.letters()[["estimate", "letters"]].round(1)
+                  estimate letters
+        fert
+        Control       72.0       a
+        K2O+N         95.0       b
+        K2O+P2O5      66.0       a
+        N+P2O5        83.0      ab
+        """
         families, (table, notes) = self._pair_families(adjust, alpha), self._table_and_notes()
         pairs = list(combinations(range(self._rows.shape[1]), 2))
         estimates = self._columns()["estimate"].reshape(len(families), -1)
@@ -142,7 +301,38 @@ class Means(Result):
         return Result(self._title, table.assign(letters=letters), how + notes)
 
     def yardstick(self, adjust: str = "tukey", alpha: float = 0.05) -> Result:
-        """The smallest significant difference: Tukey's W, or with adjust="none" the LSD."""
+        """The smallest difference between two means that is significant (chapter 2).
+
+        It is multiplier × se. For groups of n₀, Tukey's and the unadjusted one are
+
+            W = q* s / √n₀,    LSD = t* s √(2 / n₀).
+
+        The multipliers are in inference/means/adjustments.py.
+
+        Parameters
+        ----------
+        adjust : str, default "tukey"
+            Any adjustment of `pairs` but "holm". "none" gives the LSD.
+        alpha : float, default 0.05
+            The significance level.
+
+        Returns
+        -------
+        Result
+            `se multiplier yardstick`: one row if every pair has the same, or else one for each.
+
+        Examples
+        --------
+        The studentised range table gives q* = 3.958 for 4 means on 20 df:
+
+        >>> import numpy as np, glmhelpers as gh
+        >>> fit = gh.lm("yield ~ fert", gh.load("corn"))
+        >>> print(f"{3.958 * fit.sigma / np.sqrt(6):.1f}")
+        20.7
+        >>> fit.means("fert").yardstick().table.round(1)
+                     se  multiplier  yardstick
+        every pair  7.4         2.8       20.7
+        """
         check_choice("adjustment with a yardstick", adjust, [a for a in FOR_PAIRS if a != "holm"])
         families = self._pair_families(adjust, alpha)
         se = np.concatenate([family.columns["se"] for family in families])
@@ -151,7 +341,7 @@ class Means(Result):
             {"se": se, "multiplier": multipliers, "yardstick": multipliers * se},
             self._layout.comparison_index(contrasts.pairwise(self._layout.labels)[0]),
         )
-        if np.allclose(table, table.iloc[0], rtol=1e-9, atol=0):
+        if np.allclose(table, table.iloc[0], rtol=TIED, atol=0):
             table = table.iloc[:1].set_axis(["every pair"])
         notes = [f"{self._method(adjust, families)}, α = {alpha:g}."]
         if adjust == "tukey":

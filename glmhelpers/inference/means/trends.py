@@ -14,6 +14,7 @@ from glmhelpers.design.coding import degree_labels, orthonormal_polynomials
 from glmhelpers.design.factors import Factor, names_levels
 from glmhelpers.errors import GLMError, listing
 from glmhelpers.inference.means.contrasts import Weights
+from glmhelpers.tolerances import TIED
 
 HIGHEST_TREND = 6
 # A minus sign straight after a letter, as in "week-2", is a hyphen.
@@ -63,7 +64,7 @@ def _scores(factor: Factor, given: Any) -> np.ndarray:
 
 def _rises_evenly(scores: np.ndarray) -> bool:
     steps = np.diff(scores)
-    return steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-9, atol=0)
+    return steps[0] > 0 and np.allclose(steps, steps[0], rtol=TIED, atol=0)
 
 
 def _offer_of_scores(factor: Factor) -> list[str]:
