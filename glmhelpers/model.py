@@ -660,7 +660,7 @@ class Fit(Guided):
 
             ȳᵢ, with the interval ȳᵢ ± t* s / √nᵢ     for one factor (chapter 1),
             ȳᵢ − γ̂ (x̄ᵢ − x̄), the adjusted mean        with a covariate (chapter 4),
-            the estimate of μ̄ᵢ. = Σⱼ μᵢⱼ / b           with a second factor (chapters 5 and 8).
+            the estimate of μ̄ᵢ. = Σⱼ μᵢⱼ / b          with a second factor (chapters 5 and 8).
 
         The working is in design/grid.py and inference/means/averaging.py.
 
@@ -872,8 +872,8 @@ class Fit(Guided):
           Bonferroni's adjustment.
 
         A test with little chance of rejecting is undecided, not passed: that of equal spread if
-        the median group has under 4 rows, and any with under 6 residual df (8 for spread against
-        mean). Nothing here can see whether the errors are independent.
+        the median group has under 4 rows, and the others with under 6 residual df (8 for spread
+        against mean). Nothing here can see whether the errors are independent.
         """
         return diagnostics.check(
             solution_of(self, "check()"), is_robust=isinstance(basis_of(self), Robust)

@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import pydoc
 import re
+import shutil
 from importlib import import_module
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from IPython.core.oinspect import Inspector
 
 import glmhelpers as gh
 
+ROOT = Path(__file__).parents[1]
 PACKAGE = Path(gh.__file__).parent
 MODULES = [gh] + [
     import_module(module.name)
@@ -64,6 +66,7 @@ def test_a_public_call_documents_its_parameters_and_result_and_has_an_example(na
 
 @pytest.mark.parametrize("examples", WITH_EXAMPLES, ids=lambda found: found.name)
 def test_examples_print_what_they_show(examples, tmp_path, monkeypatch):
+    shutil.copy(ROOT / "notebooks" / "00_start_here.ipynb", tmp_path)  # as in a student's folder
     monkeypatch.chdir(tmp_path)
     examples.globs = {}  # each must run as it stands, when pasted into a new notebook
     report = []
@@ -76,7 +79,7 @@ def test_examples_print_what_they_show(examples, tmp_path, monkeypatch):
 
 
 def test_the_files_that_the_help_points_to_exist():
-    method = (Path(__file__).parents[1] / "docs" / "method.md").read_text(encoding="utf-8")
+    method = (ROOT / "docs" / "method.md").read_text(encoding="utf-8")
     text = " ".join([method, *(call.__doc__ for call in CALLS.values())])
     rooms = "|".join(folder.name for folder in PACKAGE.iterdir() if folder.is_dir())
     named = set(re.findall(rf"(?<![\w/])(?:{rooms})/[\w/]+\.py", text))

@@ -100,7 +100,9 @@ class Exercise(Guided):
         Parameters
         ----------
         answer : number, list or str
-            In the form that the question's last line asks for. Sensible rounding is allowed.
+            In the form that the question's last line asks for. A number passes if it is correctly
+            rounded or within 0.5%, a contrast or matrix if it has the same row space, and a formula
+            if it gives the same model. No answer, however odd, raises an error.
 
         Returns
         -------
