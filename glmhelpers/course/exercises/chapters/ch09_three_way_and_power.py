@@ -211,7 +211,7 @@ def _draw_plan(rng: np.random.Generator) -> pd.DataFrame:
     sample=invented(_draw_plan),
     hints=[
         "λ is SSR computed on the true means, divided by σ².",
-        "Find F* with stats.f.isf, then the area beyond it with stats.ncf.sf(F*, df1, df2, λ).",
+        "Find F* with stats.f.ppf, then the area beyond it with stats.ncf.sf(F*, df1, df2, λ).",
     ],
 )
 def power_by_hand(data: pd.DataFrame) -> Task:
