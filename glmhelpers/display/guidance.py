@@ -30,8 +30,9 @@ def unknown_name(owner: str, name: str, advice: str | None, names: Iterable[str]
     if advice is not None:
         return UnknownNameError(f"{owner} has no attribute {name!r}. Use {advice}.")
     public = [known for known in names if not known.startswith("_")]
+    guess = did_you_mean(name, public)
     return UnknownNameError(
-        f"{owner} has no attribute {name!r}.{did_you_mean(name, public)} It has: {listing(public, 40)}."
+        f"{owner} has no attribute {name!r}.{guess} It has: {listing(public, 40)}."
     )
 
 
@@ -74,9 +75,9 @@ class Guided:
             return _Method(value) if is_public_method else value
 
 
+# A bound method. Python's own would print its whole object when the brackets are left off.
+# It has no docstring, which a notebook would add to the help of every method.
 class _Method:
-    """A bound method. Python's own would print its whole object when the brackets are left off."""
-
     def __init__(self, method: MethodType) -> None:
         update_wrapper(self, method)
         self._method = method
