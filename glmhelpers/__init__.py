@@ -9,8 +9,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from glmhelpers.design.picking import pick_columns
+from glmhelpers.design.unused_units import possible_units
 from glmhelpers.display import guidance, habits
 from glmhelpers.display.results import Result
+from glmhelpers.drafting import draft
 from glmhelpers.errors import FormulaError, GLMError, NotEstimableError
 from glmhelpers.mixed_model import MixedFit, mixed
 from glmhelpers.model import Fit, lm, lm_from_summary
@@ -36,12 +39,15 @@ __all__ = [
     "boxcox",
     "compare",
     "datasets",
+    "draft",
     "exercise",
     "lm",
     "lm_from_summary",
     "load",
     "mixed",
     "permute",
+    "pick_columns",
+    "possible_units",
     "power",
     "progress",
     "read_table",

@@ -114,6 +114,7 @@ class Checks(Result):
     Attributes
     ----------
     failed : a sentence for each check that failed; an empty list if none did
+    unequal_spread : those of `failed` that are about the spread
     undecided : a sentence for each check that had too few observations to tell
     remedies : what to do about the failures; they also open the notes
 
@@ -133,6 +134,11 @@ class Checks(Result):
         notes: Iterable[str] = (),
     ) -> None:
         self.failed = [_fill(FAILURES[f.check], f) for f in findings if f.verdict == "failed"]
+        self.unequal_spread = [
+            _fill(FAILURES[f.check], f)
+            for f in findings
+            if f.verdict == "failed" and f.check in OF_SPREAD
+        ]
         self.undecided = [
             _fill(f"There are too few observations to check {DOUBTS[f.check]}.", f)
             for f in findings

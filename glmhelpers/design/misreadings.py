@@ -15,7 +15,7 @@ UNITS = (
     "subject|subj|participant|patient|person|student|pupil|child|rater|judge|operator|animal|"
     "mouse|rat|chick|plant|tree|litter|cage|tank|pair|block|plot|batch|site|school|group|unit"
 )
-# These match names as `_in_words` writes them: "subject no" and "rat id", but not "plot size".
+# These match names as `in_words` writes them: "subject no" and "rat id", but not "plot size".
 NAMES_UNITS = re.compile(rf"(.* )?id|({UNITS}) ?(id|no|nr|num|number|code)?")
 NAMES_AMOUNT = re.compile(r"\b(x|t|time|minute|hour|day|week|month|year|age|dose|trial)s?\b")
 
@@ -56,7 +56,7 @@ def covariate_notes(variable: Variable, x: np.ndarray) -> list[str]:
     if not variable.is_column or (x[:200] % 1).any():
         return []
     name, remedy = variable.label, f"write factor({variable.source})"
-    is_named_like_units = NAMES_UNITS.fullmatch(_in_words(name))
+    is_named_like_units = NAMES_UNITS.fullmatch(in_words(name))
     if len(set(x[:200])) > FEW_VALUES and not is_named_like_units and x.min() != 1:
         return []
     counts = pd.Series(x).value_counts(sort=False)
@@ -70,7 +70,7 @@ def covariate_notes(variable: Variable, x: np.ndarray) -> list[str]:
         ]
     if is_named_like_units and len(values) == len(x):
         return [f"{name} is fitted as a straight line. If it only numbers the rows, leave it out."]
-    if is_named_like_units or (_counts_off(counts) and not NAMES_AMOUNT.search(_in_words(name))):
+    if is_named_like_units or (_counts_off(counts) and not NAMES_AMOUNT.search(in_words(name))):
         return [
             f"{name} is fitted as a straight line. If its {len(values)} values number subjects or "
             f"groups, {remedy}."
@@ -84,7 +84,7 @@ def _counts_off(counts: pd.Series) -> bool:
     return runs_from_one and counts.max() > 1 and (counts == counts.max()).mean() >= 0.75
 
 
-def _in_words(name: str) -> str:
+def in_words(name: str) -> str:
     """Write SubjectID or subject_id as "subject id"."""
     return " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)).lower()
 

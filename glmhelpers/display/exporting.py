@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from glmhelpers.errors import GLMError
+from glmhelpers.errors import GLMError, check_choice
 
 LATEX = {
     **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
@@ -37,6 +37,33 @@ LATEX = {
     "≤": r"$\le$",
     "≥": r"$\ge$",
 }
+
+FULL_HEADINGS = {
+    "estimate": "Estimate",
+    "se": "SE",
+    "lower": "Lower limit",
+    "upper": "Upper limit",
+    "df_resid": "Error df",
+    "sum_sq": "Sum of squares",
+    "mean_sq": "Mean square",
+    "sse": "Error sum of squares",
+    "eta_sq": "η²",
+    "partial_eta_sq": "Partial η²",
+    "omega_sq": "ω²",
+    "adj_r_squared": "Adjusted R²",
+    "cooks": "Cook's distance",
+    "cp": "Cp",
+    **{name: name.upper() for name in ("sd", "aic", "bic", "mse", "press")},
+    **{name: name for name in ("df", "n", "p", "t")},
+}
+
+
+def column_headings(columns: Iterable[object], headings: str) -> list[str]:
+    check_choice("style of headings", headings, ["short", "full"])
+    names = [str(name) for name in columns]
+    if headings == "short":
+        return names
+    return [FULL_HEADINGS.get(n, n[:1].upper() + n[1:].replace("_", " ")) for n in names]
 
 
 def markdown_text(text: str) -> str:

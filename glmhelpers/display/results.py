@@ -106,13 +106,15 @@ class Result(Guided):
             return tests.popitem()[1]
         return "\n".join(f"{label}: {sentence}" for label, sentence in tests.items())
 
-    def to_markdown(self, path: str | Path | None = None) -> str:
+    def to_markdown(self, path: str | Path | None = None, *, headings: str = "short") -> str:
         """The rounded table, with its title and notes, as Markdown.
 
         Parameters
         ----------
         path : str or Path, optional
             A new file to save it in. A different file that is already there is never overwritten.
+        headings : {"short", "full"}, default "short"
+            "full" spells out the headings for a report: "Sum of squares" for `sum_sq`.
 
         Returns
         -------
@@ -127,16 +129,19 @@ class Result(Guided):
         '| fert | 3 | 2940 | 980.00 | 5.990 | 0.0044 |'
         """
         title, notes = map(exporting.markdown_text, (self.title, " ".join(self.notes)))
-        text = f"**{title}**\n\n{exporting.markdown_table(*self._grid())}\n\n{notes}"
+        table = exporting.markdown_table(*self._grid(headings=headings))
+        text = f"**{title}**\n\n{table}\n\n{notes}"
         return _saved(text.rstrip() + "\n", path)
 
-    def to_latex(self, path: str | Path | None = None) -> str:
+    def to_latex(self, path: str | Path | None = None, *, headings: str = "short") -> str:
         """The rounded table, with its title and notes, as LaTeX that needs no package.
 
         Parameters
         ----------
         path : str or Path, optional
             A new file to save it in, as for `to_markdown`.
+        headings : {"short", "full"}, default "short"
+            "full" spells out the headings for a report.
 
         Returns
         -------
@@ -150,15 +155,18 @@ class Result(Guided):
         >>> "fert & 3 & 2940" in table.to_latex()
         True
         """
-        return _saved(exporting.latex_table(self.title, *self._grid(), self.notes), path)
+        grid = self._grid(headings=headings)
+        return _saved(exporting.latex_table(self.title, *grid, self.notes), path)
 
-    def to_csv(self, path: str | Path | None = None) -> str:
+    def to_csv(self, path: str | Path | None = None, *, headings: str = "short") -> str:
         """The table at full precision, as CSV.
 
         Parameters
         ----------
         path : str or Path, optional
             A new file to save it in, as for `to_markdown`.
+        headings : {"short", "full"}, default "short"
+            "full" spells out the headings for a report.
 
         Returns
         -------
@@ -173,10 +181,13 @@ class Result(Guided):
         """
         names = ["row" if name is None else name for name in self.table.index.names]
         flat = self.table.reset_index(names=names, allow_duplicates=True)
-        text = exporting.csv_text([flat.columns, *flat.itertuples(index=False)])
+        header = [*names, *exporting.column_headings(self.table.columns, headings)]
+        text = exporting.csv_text([header, *flat.itertuples(index=False)])
         return _saved(text, path, "utf-8-sig")  # Excel needs the mark to read accents
 
-    def _grid(self, most_rows: int | None = None) -> tuple[list[str], list[list[str]], list[bool]]:
+    def _grid(
+        self, most_rows: int | None = None, headings: str = "short"
+    ) -> tuple[list[str], list[list[str]], list[bool]]:
         """The header and rows as text, row labels first, and whether each column holds numbers."""
         shown = rounded(self.table.iloc[:most_rows])
         names = ["" if name is None else str(name) for name in shown.index.names]
@@ -185,7 +196,7 @@ class Result(Guided):
             [*map(str, label), *cells] for label, cells in zip(labels, shown.values, strict=True)
         ]
         numeric = [False] * len(names) + [dtype.kind in "fiu" for dtype in self.table.dtypes]
-        return [*names, *map(str, shown.columns)], rows, numeric
+        return [*names, *exporting.column_headings(shown.columns, headings)], rows, numeric
 
     def _shown_notes(self) -> list[str]:
         if len(self.table) <= MOST_ROWS_SHOWN:

@@ -71,7 +71,8 @@ def to_long(
         if not pd.api.types.is_numeric_dtype(data[name]):
             raise GLMError(
                 f"Column {name!r} is not all numbers, so it cannot be a group. If it describes "
-                f"the rows, give keep={name!r}; or list the columns to stack in groups=."
+                f"the rows, give keep={name!r}; or list the columns to stack in groups=. If it is "
+                "a group with a stray word in it, give that word to read_table's missing=."
             )
         if groups is None:
             _check_is_group(name, data[name])

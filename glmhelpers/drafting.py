@@ -1,0 +1,286 @@
+"""A first draft of a report: the model, what its checks found, and the results in sentences."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from glmhelpers.design.formula import term_label
+from glmhelpers.design.grid import Grid
+from glmhelpers.design.picking import as_names
+from glmhelpers.display.arguments import guided
+from glmhelpers.display.formatting import fixed, number, reported
+from glmhelpers.display.results import Result
+from glmhelpers.errors import GLMError
+from glmhelpers.estimation.basis import Basis
+from glmhelpers.estimation.robust import Robust
+from glmhelpers.estimation.separate import SeparateVariances
+from glmhelpers.inference.intervals import Estimates, percent
+from glmhelpers.inference.means.averaging import Averaging
+from glmhelpers.inference.means.means import Means, Ratios
+from glmhelpers.inference.means.scales import response_scale
+from glmhelpers.model import Fit, basis_of
+
+ALPHA = 0.05
+MOST_LISTED = 5  # of more comparisons than this, only the clear ones or the largest are named
+
+
+@guided
+def draft(
+    fit: Fit, means: Means | None = None, *, control: Any = None, cautions: str | Sequence[str] = ()
+) -> list[str]:
+    """Draft the paragraphs of a report, for you to check and put into your own words.
+
+    Whatever `fit.check()` failed or could not decide comes before the results. The test of the
+    means and their comparisons both come from `means`, so they are about the same quantities.
+    "Clearly" stands for p < .05.
+
+    Parameters
+    ----------
+    fit : Fit
+        A model from `gh.lm` or `gh.mixed`.
+    means : Means, optional
+        The means to compare, from `fit.means`, or from `gh.welch` with the same formula and data.
+        Without them, only interactions and slopes are described.
+    control : optional
+        A level to compare the others with. By default all pairs are compared.
+    cautions : str or list of str, optional
+        Further doubts to state beside the checks, such as those of `gh.possible_units`.
+
+    Returns
+    -------
+    list of str
+        Paragraphs on the model, its checks, its interactions, the means and the slopes.
+
+    Examples
+    --------
+    >>> import glmhelpers as gh
+    >>> fit = gh.lm("taste ~ type", gh.load("tomato"))
+    >>> gh.draft(fit, fit.means("type"))[2].split(". ")[0]
+    'The mean taste differed by type, F(2, 9) = 4.71, p = .040'
+    """
+    basis, findings = basis_of(fit), []
+    notes = basis.notes
+    if means is not None:
+        basis = _basis_shared(fit, means)
+        tests = means.test()
+        comparisons = means.pairs() if control is None else means.versus(control)
+        notes = list(_how_compared(means, comparisons, groups=len(tests.table)))
+        findings = [*_comparisons(means, tests, comparisons), _other_weighting(fit, means, tests)]
+    paragraphs = [
+        [_model(basis), *notes],
+        _checks(fit, basis, as_names(cautions)),
+        _interactions_and_curves(fit),
+        *findings,
+        _slopes(basis),
+    ]
+    texts = (" ".join(sentences) for sentences in paragraphs)
+    response = basis.solution.frame.formula.response.label
+    in_prose = re.sub(r"^I\((.*)\)$", r"\1", response).replace("`", "")  # I(1 / y) is 1 / y
+    return [text.replace(response, in_prose) for text in texts if text]
+
+
+def _basis_shared(fit: Fit, means: Means) -> Basis:
+    if not isinstance(means, Means) or means.title.startswith("Slopes") or len(means.factors) > 1:
+        raise GLMError('Give the means of one factor, as in gh.draft(fit, fit.means("fert")).')
+    ours, theirs = basis_of(fit).solution.frame, means._basis.solution.frame
+    if ours.formula.terms != theirs.formula.terms or not np.array_equal(ours.y, theirs.y):
+        raise GLMError("These means come from another model, so its checks would not be theirs.")
+    return means._basis
+
+
+def _model(basis: Basis) -> str:
+    frame = basis.solution.frame
+    terms = _joined([" × ".join(term) for term in frame.formula.terms if term] or ["a constant"])
+    units = [f"{g.name} ({len(g.units)} units)" for g in getattr(basis, "groupings", [])]
+    random = f", with a random effect for each {_joined(units)}" if units else ""
+    response = frame.formula.response.label
+    text = f"We modelled {len(frame.y)} observations of {response} on {terms}{random}."
+    crossed = {name for term in frame.formula.terms if len(term) > 1 for name in term}
+    if len(frame.factors) > 1 and not crossed & set(frame.factors):
+        text += " The factors are assumed not to interact."
+    return text
+
+
+def _how_compared(means: Means, comparisons: Result, groups: int) -> Iterator[str]:
+    """The notes under the table of comparisons, as sentences."""
+    yield from (
+        re.sub(r"^Averaged ", "Means are averaged ", re.sub(r"^At ", "Means are taken at ", note))
+        for note in means._context
+    )
+    if len(comparisons.table) > groups:
+        yield f"Comparisons: {comparisons.notes[0]}"
+    if groups > 1:
+        yield f"No allowance is made for repeating the test over {_joined(means.by)}."
+
+
+def _checks(fit: Fit, basis: Basis, cautions: list[str]) -> Iterator[str]:
+    checks = fit.check()
+    allowed = checks.unequal_spread if isinstance(basis, Robust | SeparateVariances) else []
+    failed = [sentence for sentence in checks.failed if sentence not in allowed]
+    if failed or cautions:
+        yield "CAUTION: the results below are provisional."
+        yield from [*cautions, *failed]
+    if allowed:
+        yield from [*allowed, "The analysis allows for unequal spread."]
+    if allowed and failed:
+        yield "Unequal spread can itself make residuals look extreme or not normal."
+    if not (checks.failed or checks.undecided or cautions):
+        yield "No check of the residuals showed a clear fault."
+    yield from checks.undecided
+    independent = "units" if hasattr(basis, "groupings") else "observations"
+    yield f"The {independent} are assumed to be independent."
+
+
+def _interactions_and_curves(fit: Fit) -> Iterator[str]:
+    frame, anova = basis_of(fit).solution.frame, fit.anova(2)
+    for term in frame.formula.terms:
+        if len(term) > 1:
+            effect = f"an interaction of {_joined(term)}"
+        elif term and (column := _added_to_a_line(basis_of(fit), term[0])):
+            effect = f"a curve in {column}"
+        else:
+            continue
+        label = term_label(term)
+        if pd.notna(p := anova["p"][label]):
+            evidence = "evidence" if p < ALPHA else "no clear evidence"
+            yield f"There was {evidence} of {effect}, {anova.report(label)} (type II test)."
+
+
+def _added_to_a_line(basis: Basis, name: str) -> str | None:
+    """The column x, if this variable is something like I(x^2) and the model has x too."""
+    frame = basis.solution.frame
+    column, *others = frame.formula.variables[name].columns or [name]
+    is_added = {name, column} <= set(frame.covariates) and name != column and not others
+    return column if is_added else None
+
+
+def _comparisons(means: Means, tests: Result, comparisons: Result) -> Iterator[list[str]]:
+    """A paragraph for each `by` level: the test, and then the sizes."""
+    tested, factor = means._tested, means.factors[0]
+    is_ratio, groups = isinstance(comparisons, Ratios), len(tests.table)
+    is_adjusted = any(note.startswith("At ") for note in means.notes)
+    quantity = f"geometric mean {means.quantity}" if is_ratio else f"mean {tested}"
+    quantity = f"adjusted {quantity}" if is_adjusted else quantity
+    for i, (row, test) in enumerate(tests.table.iterrows()):
+        own_means = _part(means._table_and_notes()[0], i, groups)  # `table` may have been sorted
+        levels = row if isinstance(row, tuple) else [row]
+        opening = f"For {_settings(means.by, levels)}, the" if means.by else "The"
+        if pd.isna(test["p"]):
+            yield [f"{opening} levels of {factor} could not be compared."]
+            continue
+        verdict = "differed" if test["p"] < ALPHA else "did not differ clearly"
+        partial = " (not all levels compared)" if test["df"] < len(own_means) - 1 else ""
+        sentences = [f"{opening} {quantity} {verdict} by {factor}{partial}, {tests.report(row)}."]
+        own = _part(comparisons.table, i, groups).dropna(subset="p")
+        sentences += _sizes(own, factor, is_ratio, means._level)
+        if len(own) and (test["p"] < ALPHA) != (own["p"] < ALPHA).any():
+            sentences.append("The F test and the comparisons disagree, so neither is decisive.")
+        if means.quantity != tested and not is_ratio:  # such differences have no plain units
+            shown = own_means["estimate"].dropna()
+            typical = _joined([f"{_three_digits(y)} for {level}" for level, y in shown.items()])
+            sentences.append(f"Transformed back, the typical {means.quantity} was {typical}.")
+        yield sentences
+
+
+def _other_weighting(fit: Fit, means: Means, tests: Result) -> list[str]:
+    """Say so if the factor's row in the type II table would give the other verdict."""
+    factor, anova = means.factors[0], fit.anova(2)
+    if means.by or len(anova["p"].dropna()) < 2 or factor not in anova.table.index:
+        return []
+    ps = tests["p"].iloc[0], anova["p"][factor]
+    if not (ps[0] < ALPHA <= ps[1] or ps[1] < ALPHA <= ps[0]):
+        return []
+    return [
+        f"This verdict depends on how the cells are weighted: the type II test of {factor} "
+        f"gives {anova.report(factor)}."
+    ]
+
+
+def _part(table: pd.DataFrame, i: int, parts: int) -> pd.DataFrame:
+    """The rows of the i-th `by` level, labelled by what is compared."""
+    size = len(table) // parts
+    rows = table.iloc[i * size : (i + 1) * size]
+    return rows.set_axis(rows.index.get_level_values(-1))
+
+
+def _sizes(rows: pd.DataFrame, factor: str, is_ratio: bool, level: float) -> Iterator[str]:
+    """A sentence for each comparison, or for the chief ones if there are many."""
+    kind, clear = "ratio" if is_ratio else "difference", rows[rows["p"] < ALPHA]
+    opening = f"The {kind}"
+    if len(rows) > MOST_LISTED:
+        yield f"Of the {len(rows)} comparisons, {len(clear) or 'none'} showed a clear difference."
+        if 0 < len(clear) <= MOST_LISTED:
+            rows = clear
+        else:
+            sizes = np.log(rows["estimate"]) if is_ratio else rows["estimate"]
+            rows, opening = rows.iloc[[sizes.abs().argmax()]], f"The most extreme {kind},"
+    for label, row in rows.iterrows():
+        # "10 - 25" would read as a sum, so numbered levels get their factor's name.
+        pair = re.sub(r"(^| [-/] )(?=-?\d)", lambda start: f"{start[0]}{factor} ", str(label))
+        pause = "," if opening.endswith(",") else ""
+        yield f"{opening} {pair}{pause} was {_with_interval(row, _decimals(rows), level)}."
+
+
+def _slopes(basis: Basis) -> Iterator[str]:
+    """Each covariate's slope: for each group if groups differ, and at the quartiles if it bends."""
+    design, frame = basis.solution.design, basis.solution.frame
+    uses = {name: frame.formula.variables[name].columns for name in frame.covariates}
+    for x in frame.sources:
+        own = {name for name, columns in uses.items() if x in columns}
+        if not own:
+            continue
+        by = [f for f in frame.factors if any(f in t and own & set(t) for t in design.terms)]
+        quartiles = np.unique(np.quantile(frame.sources[x], [0.25, 0.75]))
+        for at in [{}] if own == {x} else [{x: value} for value in quartiles]:
+            rows = Averaging(design, by, "equal").slopes(Grid(design, by, at), x)
+            table = pd.DataFrame(Estimates.of(basis, rows).columns(0.95))
+            cells = product(*(frame.factors[f].levels for f in by))
+            for cell, (_, slope) in zip(cells, table.iterrows(), strict=True):
+                where = _settings([*at, *by], [*at.values(), *cell])
+                if pd.notna(slope["p"]):
+                    yield f"{f'For {where}, each' if where else 'Each'} {_change(basis, x, slope)}"
+
+
+def _change(basis: Basis, x: str, slope: pd.Series) -> str:
+    frame = basis.solution.frame
+    test, response = reported("t", [slope["df"]], slope["t"], slope["p"]), frame.formula.response
+    change = f"a change in mean {response.label} of"
+    if response.label.startswith("log") and (scale := response_scale(frame)).has_ratios:
+        ratio = scale.of_ratios().back({str(k): np.array([v]) for k, v in slope.items()})
+        slope = pd.DataFrame(ratio).iloc[0]
+        change = f"geometric mean {scale.quantity} being multiplied by"
+    others = ", other terms held fixed" if _has_other_columns(basis, x) else ""
+    size = _with_interval(slope, _decimals(slope))
+    return f"extra unit of {x} went with {change} {size}{others}, {test}."
+
+
+def _has_other_columns(basis: Basis, x: str) -> bool:
+    frame = basis.solution.frame
+    return bool(frame.factors) or any(name != x for name in frame.sources)
+
+
+def _decimals(rows: pd.DataFrame | pd.Series) -> int:
+    """Enough to show two digits of the smallest margin of error."""
+    return max(0, 1 - int(np.floor(np.log10(np.min(rows["estimate"] - rows["lower"])))))
+
+
+def _three_digits(value: float) -> str:
+    return number(float(f"{value:.3g}"))
+
+
+def _with_interval(row: pd.Series, decimals: int, level: float = 0.95) -> str:
+    estimate, lower, upper = (fixed(row[k], decimals) for k in ("estimate", "lower", "upper"))
+    return f"{estimate} ({percent(level)} interval {lower} to {upper})"
+
+
+def _settings(names: Sequence[str], values: Sequence[Any]) -> str:
+    texts = [number(value) if isinstance(value, float) else value for value in values]
+    return _joined([f"{name} = {text}" for name, text in zip(names, texts, strict=True)])
+
+
+def _joined(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
