@@ -100,7 +100,7 @@ def make_it_estimable(data: pd.DataFrame) -> Task:
 def rival_to_least_squares(data: pd.DataFrame) -> Task:
     x = np.arange(1, 6)
     ends = np.array([-1, 0, 0, 0, 1]) / 4
-    rival, least = ends @ ends, 1 / ((x - x.mean()) ** 2).sum()
+    rival, least = float(ends @ ends), float(1 / ((x - x.mean()) ** 2).sum())
     return Task(
         "A straight line is observed once at each of $x = 1, 2, 3, 4, 5$, with uncorrelated errors "
         "of variance 1. A colleague estimates its slope from the two ends, by $(y_5 - y_1)/4$, "
@@ -114,7 +114,7 @@ def rival_to_least_squares(data: pd.DataFrame) -> Task:
                 ],
                 "Both ends are noisy, so add both squared weights.": [rival / 2, least],
                 "The line has an intercept, so measure each x from their average before you "
-                "square it.": [rival, 1 / (x @ x)],
+                "square it.": [rival, 1 / float(x @ x)],
                 "Those are standard deviations. Square them.": [np.sqrt(rival), np.sqrt(least)],
             },
         ),
