@@ -1,10 +1,11 @@
 """What a spreadsheet holds besides its table: an analysis pasted beside or below the data."""
 
 import re
-from itertools import chain, groupby
+
+import numpy as np
+import pandas as pd
 
 from glmhelpers.errors import GLMError
-from glmhelpers.reading.cells import Rows, cell_at, filled
 from glmhelpers.reading.doubts import warn
 from glmhelpers.reading.extra_rows import SUMMARY
 from glmhelpers.reading.numerals import is_number, is_word
@@ -14,55 +15,43 @@ _OUTPUT_TITLE = re.compile(
 )
 
 
-def without_output(rows: Rows, column_range: str | None) -> Rows:
-    """The rows cut down to the table, or the very same rows if they hold nothing else."""
+def without_output(grid: pd.DataFrame, column_range: str | None = None) -> pd.DataFrame:
+    """The grid cut down to the table."""
     if column_range is not None:
         from openpyxl.utils import range_boundaries
 
         if not re.fullmatch("[A-Za-z]{1,3}:[A-Za-z]{1,3}", str(column_range)):
             raise GLMError(f"column_range= takes letters such as 'A:C', not {column_range!r}.")
         left, _, right, _ = range_boundaries(column_range)
-        return _cut(rows, left - 1, right)
-    for number, row in rows.items():
-        for position, cell in enumerate(row):
-            if (
-                isinstance(cell, str)
-                and _OUTPUT_TITLE.match(cell)
-                and cell_at(row, position + 1) == ""
-            ):
-                if _has_numbers(rest := _cut(rows, 0, position)):
-                    return _left_out(rest, position, cell)
-                if _has_numbers(rest := {n: rows[n] for n in rows if n < number}):
-                    warn(
-                        f"Row {number} has {cell!r}, so the rows from there down were left out as "
-                        f"output. Confirm with skip_rows=range({number}, {max(rows) + 1})."
-                    )
-                    return without_output(rest, None)
+        return grid.iloc[:, left - 1 : right].dropna(how="all")
+    alone = grid.where(grid.shift(-1, axis=1).isna()).stack().dropna()
+    for (number, position), title in alone[alone.astype(str).str.match(_OUTPUT_TITLE)].items():
+        if _has_numbers(grid.iloc[:, :position]):
+            return _left_of(grid, position, title)
+        if _has_numbers(above := grid.loc[: number - 1]):
+            warn(
+                f"Row {number} has {title!r}, so the rows from there down were left out as "
+                f"output. Confirm with skip_rows=range({number}, {grid.index[-1] + 1})."
+            )
+            return without_output(above)
 
     # Other output is told by the blank column before it, and by not sharing the table's rows.
-    used = sorted({position for row in rows.values() for position in filled(row)})
-    blocks = [[p for _, p in run] for _, run in groupby(enumerate(used), lambda x: x[1] - x[0])]
-    for left, *others in blocks[1:]:
-        table, side = _cut(rows, 0, left), _cut(rows, left, left + len(others) + 1)
-        if not others or not _has_numbers(table) or side.keys() == table.keys():
-            continue
-        words = [str(cell) for cell in chain(*side.values()) if is_word(cell)]
-        headers = (number for number, row in table.items() if not any(map(is_number, row)))
-        named = any(len(filled(side.get(number, ()))) > len(others) for number in headers)
-        if words and (not named or len(set(filter(SUMMARY.fullmatch, words))) > 1):
-            return _left_out(table, left, words[0])
-    return rows
+    used = np.flatnonzero(grid.count())
+    for block in np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)[1:]:
+        table, side = grid.iloc[:, : block[0]].dropna(how="all"), grid[block].dropna(how="all")
+        if len(block) > 1 and not side.index.equals(table.index) and _has_numbers(table):
+            words = list(filter(is_word, side.to_numpy().flat))
+            named = (side.notna().all(axis=1) & ~table.map(is_number).any(axis=1))[table.index]
+            if words and (not named.any() or len(set(filter(SUMMARY.fullmatch, words))) > 1):
+                return _left_of(grid, block[0], words[0])
+    return grid
 
 
-def _cut(rows: Rows, left: int, right: int) -> Rows:
-    return {number: row[left:right] for number, row in rows.items() if filled(row[left:right])}
+def _has_numbers(grid: pd.DataFrame) -> bool:
+    return grid.map(is_number).any(axis=1).sum() > 1
 
 
-def _has_numbers(rows: Rows) -> bool:
-    return sum(any(map(is_number, row)) for row in rows.values()) > 1
-
-
-def _left_out(table: Rows, position: int, first_cell: str) -> Rows:
+def _left_of(grid: pd.DataFrame, position: int, first_cell: str) -> pd.DataFrame:
     from openpyxl.utils import get_column_letter as letter
 
     warn(
@@ -70,4 +59,4 @@ def _left_out(table: Rows, position: int, first_cell: str) -> Rows:
         f"part of the table, and were left out. Confirm with column_range='A:{letter(position)}', "
         "or give a wider range."
     )
-    return without_output(table, None)
+    return without_output(grid.iloc[:, :position].dropna(how="all"))

@@ -1,4 +1,8 @@
-"""A file as a grid of tidied cells, and the limits on its size."""
+"""A file as a grid of tidied cells, and the limits on its size.
+
+A grid is a DataFrame whose index is the rows' numbers as a spreadsheet shows them, and whose
+columns are their positions from 0. A blank cell is NaN, and a blank row is absent.
+"""
 
 import re
 import unicodedata
@@ -15,8 +19,8 @@ MAX_CELLS = 25_000_000
 
 # A number that is already known stays a float, so that no decimal mark can be misapplied to it.
 Cell = str | float
-Row = tuple[Cell, ...]
-Rows = dict[int, Row]  # by row number as a spreadsheet shows it; blank rows are absent
+Row = tuple[Cell, ...]  # as a file gives it: of any length, with "" for a blank
+Rows = dict[int, Row]
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\xad\u200b\u200e\u200f\ufeff]")
 _FULL_WIDTH = {
@@ -31,19 +35,25 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-def cell_at(row: Row, position: int) -> Cell:
-    """A row's cell, or a blank if the row stops short."""
-    return row[position] if position < len(row) else ""
+def as_grid(rows: Rows) -> pd.DataFrame:
+    """The rows, all made as wide as the widest."""
+    width = max(map(len, rows.values()), default=0)
+    check_cells(width * len(rows))
+    padded = [row + ("",) * (width - len(row)) for row in rows.values()]
+    return pd.DataFrame(padded, index=list(rows), dtype=object).mask(lambda grid: grid == "")
 
 
-def filled(row: Row) -> list[int]:
-    """The positions of the cells that are not blank."""
-    return [position for position, cell in enumerate(row) if cell != ""]
+def starting(grid: pd.DataFrame, prefix: str) -> list[int]:
+    """The rows whose first cell starts with `prefix`."""
+    first = grid.iloc[:, 0]
+    if first.dtype == float:
+        return []
+    return grid.index[mapped(first, lambda cell: str(cell).startswith(prefix))].tolist()
 
 
-def shown(row: Row) -> str:
+def shown(grid: pd.DataFrame, number: int) -> str:
     """The start of a row, for a message."""
-    return listing((cell for cell in row if cell != ""), 5)
+    return listing(grid.loc[number].dropna(), 5)
 
 
 def where(column: pd.Series, cell: Cell) -> str:
@@ -52,16 +62,15 @@ def where(column: pd.Series, cell: Cell) -> str:
 
 
 def tally(column: pd.Series) -> Counter[Cell]:
-    """How often each cell occurs, in order of appearance."""
-    codes, cells = pd.factorize(column)
-    return Counter(dict(zip(cells.tolist(), np.bincount(codes).tolist(), strict=True)))
+    """How often each cell that is not blank occurs."""
+    return +Counter(column.value_counts(sort=False).to_dict())  # + drops unused categories
 
 
 def mapped(column: pd.Series, change: Callable, dtype: object = None) -> pd.Series:
-    """Apply `change` to a column, calling it once for each distinct cell."""
-    codes, cells = pd.factorize(column)
-    changed = pd.Series([change(cell) for cell in cells.tolist()], dtype=dtype, name=column.name)
-    return changed.take(codes).set_axis(column.index)
+    """Apply `change` to a column, calling it once for each distinct cell and once for a blank."""
+    codes, cells = pd.factorize(column)  # a blank's code is -1
+    changed = pd.Series(map(change, [*cells.tolist(), np.nan]), dtype=dtype).array
+    return pd.Series(changed[codes], column.index, changed.dtype, column.name, copy=False)
 
 
 def check_bytes(size: int, what: str) -> None:

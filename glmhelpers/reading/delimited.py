@@ -4,21 +4,19 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice, pairwise
+from itertools import chain, compress, islice, pairwise
+from statistics import fmean
+
+import pandas as pd
 
 from glmhelpers.errors import GLMError
-from glmhelpers.reading.aligned import (
-    close_up_tabs,
-    is_spaced,
-    mixes_tabs_and_spaces,
-    split_at_spaces,
-)
-from glmhelpers.reading.cells import Row, Rows, tidy
+from glmhelpers.reading import aligned
+from glmhelpers.reading.cells import Row, Rows, shown, tidy
 from glmhelpers.reading.doubts import warn
-from glmhelpers.reading.numerals import MARKS, UNIT, is_missing, is_number, parse
+from glmhelpers.reading.numerals import MARKS, UNIT, is_missing, is_number, is_word, readings
 
 SAMPLE_ROWS = 300  # enough to find the table
-_SAMPLE = 100_000  # characters enough to tell the separator
+_SAMPLE = 100_000  # characters enough to tell the layout
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _DECORATION = re.compile(r"^(?:```\w*|(?=.*[-=]{3})[-=+|: ]{7,})$", re.MULTILINE)
 _END = "\0end"
@@ -28,7 +26,7 @@ def prepare(text: str, sep: str | None) -> tuple[str, str]:
     """Return the text with plain line ends, and the separator that was given, declared or found."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if any(rule[0] in text and rule in text for rule in ("```", "--", "==")):
+    if _DECORATION.search(text[:_SAMPLE]) or _DECORATION.search(text[-_SAMPLE:]):
         text = _DECORATION.sub("", text)
     if re.match(r"\s*(?:<(?:!doctype|html|table|\?xml)|\{\s*\"|\[\s*\{|\{\\rtf)", text, re.I):
         raise GLMError("The file is a web page, JSON or rich text. Save the data as CSV or .xlsx.")
@@ -40,30 +38,55 @@ def prepare(text: str, sep: str | None) -> tuple[str, str]:
 def split_rows(text: str, sep: str, skip: set[int], most: int | None = None) -> Rows:
     """The first rows that are not blank, whatever their lengths."""
     if sep == " ":
-        rows = split_at_spaces(text, skip, most)
+        rows = aligned.split_at_spaces(text, skip, most)
     else:
-        records = ((n, tuple(map(tidy, fields))) for n, fields in _records(text, sep, skip))
-        rows = dict(islice(((number, row) for number, row in records if any(row)), most))
+        rows = dict(islice(_records(text, sep, skip), most))
     if sep == "\t":
-        close_up_tabs(rows, text)
+        aligned.close_up_tabs(rows, text)
     _make_room_for_row_names(rows, text, sep)
     return rows
 
 
-def _records(text: str, sep: str, skip: set[int]) -> Iterator[tuple[int, list[str]]]:
+def check_lengths(body: pd.DataFrame, rows: Rows, width: int, *, spaced: bool) -> None:
+    """A row with a separator too many or too few may have its cells in the wrong columns."""
+    lengths = pd.Series({number: len(rows[number]) for number in rows if number in body.index})
+    width = width or lengths.iloc[0]
+    for number in body.loc[:, width:].dropna(how="all").index:
+        raise GLMError(
+            f"Row {number} ({shown(body, number)}) runs past column {width}, the last with a name. "
+            "Put quotes round any value that contains the separator; or give the right sep=, "
+            f"names= for every column, or skip_rows=[{number}]."
+        )
+    used = body.count()[lambda cells: cells > 0].index[-1] + 1
+    if spaced and used < width:
+        warn(
+            f"The header has {width} words, but the rows have {used} cells. If a name has a space "
+            "in it, put it in quotes, or give names= and leave the header out with skip_rows=."
+        )
+    # Groups of unequal size, side by side, only ever get shorter and hold only numbers.
+    tail = lengths[(lengths < used).cummax()]
+    if not tail.is_monotonic_decreasing or any(map(is_word, body.loc[tail.index].to_numpy().flat)):
+        short = tail.index[0]
+        warn(
+            f"Row {short} ({shown(body, short)}) stops at column {tail[short]} of {used}, "
+            "and the rest was read as empty. Add the missing separators, or leave it out with "
+            f"skip_rows=[{short}]."
+        )
+
+
+def _records(text: str, sep: str, skip: set[int]) -> Iterator[tuple[int, Row]]:
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     # A last line of our own shows whether an open quote swallowed the rest of the file.
-    reader = csv.reader(chain(lines, [_END]), delimiter=sep, skipinitialspace=True)
     number = 0
     with suppress(csv.Error):
-        while (fields := next(reader)) != [_END]:
+        for fields in csv.reader(chain(lines, [_END]), delimiter=sep, skipinitialspace=True):
+            if fields == [_END]:
+                return
             if fields and fields[-1].endswith(_END):
                 break
-            if (number := number + 1) not in skip:
+            if (number := number + 1) not in skip and any(row := tuple(map(tidy, fields))):
                 _check_quotes(number, fields, sep)
-                yield number, fields
-        else:
-            return
+                yield number, row
     raise GLMError(
         f'Row {number + 1} opens a quote (") that is not closed, or has a cell of over '
         f"{csv.field_size_limit():,} characters. Mend that row in the file."
@@ -82,29 +105,28 @@ def _check_quotes(number: int, fields: list[str], sep: str) -> None:
 
 def _find_separator(text: str) -> str:
     """Choose the separator that splits most lines and lays bare the most numbers."""
-    unquoted = re.sub(r'"[^"]*"', '""', text)
-    lines = [line for line in unquoted.split("\n") if line.strip() and not line.startswith("# ")]
-    lines = lines[:100]
+    lines = re.sub(r'"[^"]*"', '""', text).split("\n")
+    lines = [line for line in lines if line.strip() and not line.startswith("# ")][:100]
     if _is_one_column_with_commas(lines):
         warn(
             f"The name {lines[0].strip()!r} and the numbers below it were read as one column with "
             "decimal commas. Confirm with sep=';', or split at the commas with sep=','."
         )
         return ";"
+    # The later lines count alone too, so that a long preamble cannot outvote a short table.
     scores = {}
     for sep in "\t;,|":
-        split = [line.split(sep) for line in lines if sep in line]
-        # The later lines decide, so that a long preamble cannot outvote a short table.
-        later = lines[len(lines) // 2 :]
-        if 2 * len(split) > len(lines) or 2 * sum(sep in line for line in later) > len(later):
-            numbers = sum(is_number(tidy(field)) for fields in split for field in fields)
-            scores[sep] = numbers or len(split) / (len(lines) + 1)
-    if "," in scores and _commas_are_inside_numbers(lines):
-        del scores[","]
+        has_it = [sep in line for line in lines] or [False]
+        if max(fmean(has_it), fmean(has_it[len(has_it) // 2 :])) > 0.5:
+            fields = (field for line in compress(lines, has_it) for field in line.split(sep))
+            scores[sep] = sum(map(is_number, map(tidy, fields))) or fmean(has_it) / 2
+    with_commas = (word for line in lines for word in line.split() if "," in word)
+    if "," in scores and "," not in lines[0] and all(map(is_number, with_commas)):
+        del scores[","]  # they are all inside numbers
     if scores:
         best = max(scores, key=lambda sep: scores[sep])
-        return " " if best == "\t" and mixes_tabs_and_spaces(lines) else best
-    if is_spaced(text):
+        return " " if best == "\t" and aligned.mixes_tabs_and_spaces(lines) else best
+    if aligned.is_spaced(text):
         return " "
     # One column, or a ragged table whose first column is far the longest.
     return next((sep for sep in ";," if lines and sep in lines[0]), "\t")
@@ -115,22 +137,15 @@ def _is_one_column_with_commas(lines: list[str]) -> bool:
     name, *values = lines or [""]
     quantity, _, unit = name.strip().rpartition(",")
     has_unit = len(quantity) > 2 and bool(UNIT.fullmatch(unit)) and unit[-1] != "s"  # not "days"
-    tails = [value.partition(",")[2].strip() for value in values]
+    tails = "".join(sorted({value.partition(",")[2].strip() for value in values}))
     # Under "yield,g", numbers that count 1, 2, 3 and recur are groups and not decimals.
-    codes = "0123456789".find("".join(sorted(set(tails)))) in (0, 1) and len(set(tails)) < len(
-        tails
-    )
+    codes = "0123456789".find(tails) in (0, 1) and len(tails) < len(values)
     return (
         (", " in name or (has_unit and not codes))
         and not re.search(r"[\t;|]", name)
         and any("," in value for value in values)
-        and all(parse(value, ",") is not None or is_missing(value.strip()) for value in values)
+        and all("," in readings(value) or is_missing(value.strip()) for value in values)
     )
-
-
-def _commas_are_inside_numbers(lines: list[str]) -> bool:
-    with_commas = (word for line in lines for word in line.split() if "," in word)
-    return "," not in lines[0] and all(map(is_number, with_commas))
 
 
 def _make_room_for_row_names(rows: Rows, text: str, sep: str) -> None:
@@ -161,8 +176,5 @@ def _make_room_for_row_names(rows: Rows, text: str, sep: str) -> None:
 def _may_split_numbers(body: list[Row]) -> bool:
     """Whether every row has two cells that could be one number, such as 12,5 or 1,234.5."""
     has_points = any("." in str(cell) and is_number(cell) for row in body for cell in row)
-    marks = ["."] if has_points else MARKS
-    return all(
-        any(parse(f"{a},{b}", mark) is not None for a, b in pairwise(row) for mark in marks)
-        for row in body
-    )
+    marks = {"."} if has_points else set(MARKS)
+    return all(any(marks & set(readings(f"{a},{b}")) for a, b in pairwise(row)) for row in body)

@@ -20,12 +20,12 @@ _WITH_UNIT = re.compile(r"[-+]?[0-9][0-9.,]* ?([^0-9]{1,10})")
 
 def as_text(column: pd.Series) -> pd.Series:
     """The cells as text, with blanks missing."""
-    return mapped(column, lambda cell: str(cell) if cell != "" else None)
+    return mapped(column, lambda cell: None if pd.isna(cell) else str(cell))
 
 
 def as_labels(column: pd.Series, cells: Counter[Cell]) -> pd.Series:
     """The tallied cells as text or as true and false, with a warning for each doubt."""
-    counts = Counter({cell: n for cell, n in cells.items() if isinstance(cell, str) and cell})
+    counts = Counter({cell: n for cell, n in cells.items() if isinstance(cell, str)})
     if {label.lower() for label in counts if label != "NA"} == {"true", "false"}:
         truths = mapped(column, lambda cell: {"true": True, "false": False}.get(str(cell).lower()))
         return truths.astype("boolean" if truths.hasnans else bool)
@@ -68,13 +68,8 @@ def _check_units(column: pd.Series, counts: Counter[str]) -> None:
 
 def check_labels_given_once(column: pd.Series) -> None:
     """Merged cells leave a group's label in its first row alone."""
-    given = (column.notna() & (column != "")).to_numpy()
-    if (
-        given[0]
-        and not given[-1]
-        and not any(given[1:] & given[:-1])
-        and column[given].nunique() > 1
-    ):
+    given = column.notna().to_numpy()
+    if given[0] and not given[-1] and not any(given[1:] & given[:-1]) and column.nunique() > 1:
         warn(
             f"Row {column.index[1]}, column {column.name!r} is empty, like the cell below each "
             f"value there, and was read as missing. If a value stands for the rows below it, "

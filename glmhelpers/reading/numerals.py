@@ -2,11 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+
+import pandas as pd
 
 from glmhelpers.reading.cells import Cell
 
 MARKS = (".", ",")
+OTHER_MARK = {".": ",", ",": "."}
 EXACT_DIGITS = 15  # all that a float is sure to keep
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "?", "-", "--", "–", "—"}
 _SHORT_UNITS = r"[kcmµn]?[gml]|s|h|sec|lbs?|oz|ft|yrs?|ppm|%|°[CF]|\w+/\w+"
@@ -23,38 +25,22 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(f"[-+−–]?(?:(?:{digits})(?:e[-+]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PYTHON = {
-    ".": str.maketrans("−–", "--", ", '’"),
-    ",": str.maketrans("−–,", "--.", ". '’"),
-}
+_PATTERNS = {mark: _pattern(mark, other) for mark, other in OTHER_MARK.items()}
+_TO_PYTHON = {mark: str.maketrans(f"−–{mark}", "--.", f"{OTHER_MARK[mark]} '’") for mark in MARKS}
 
 
-def parse(cell: Cell, decimal: str) -> float | None:
-    """The cell's value under this decimal mark, or None if it is then not a number."""
+def readings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a number. 1,234 has two values."""
     if isinstance(cell, float):
-        return cell
+        return {} if math.isnan(cell) else dict.fromkeys(MARKS, cell)
     digits = cell.strip(_SYMBOLS)
-    if not _PATTERNS[decimal].fullmatch(digits):
-        return None
-    return float(digits.translate(_TO_PYTHON[decimal]))
+    marks = [mark for mark in MARKS if _PATTERNS[mark].fullmatch(digits)]
+    return {mark: float(digits.translate(_TO_PYTHON[mark])) for mark in marks}
 
 
-def rough_value(cell: Cell, first: str = ".") -> float:
-    """The cell's value under the `first` decimal mark, or else under the other, or else NaN."""
-    for mark in (first, "," if first == "." else "."):
-        if (value := parse(cell, mark)) is not None:
-            return value
-    return math.nan
-
-
-def marks_shown(cells: Iterable[Cell]) -> dict[str, list[Cell]]:
-    """For each decimal mark, the cells that are numbers under it alone, such as 1,5 for ","."""
-    marked: dict[str, list[Cell]] = {}
-    for cell in cells:
-        if len(marks := [mark for mark in MARKS if parse(cell, mark) is not None]) == 1:
-            marked.setdefault(marks[0], []).append(cell)
-    return marked
+def rough_value(cell: Cell) -> float:
+    """The cell's value with a decimal point, or else with a decimal comma, or else NaN."""
+    return next(iter(readings(cell).values()), math.nan)
 
 
 def symbol(cell: Cell) -> str:
@@ -65,7 +51,7 @@ def symbol(cell: Cell) -> str:
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number under either decimal mark."""
-    return not math.isnan(rough_value(cell))
+    return bool(readings(cell))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -78,7 +64,6 @@ def is_word(cell: Cell) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
-def mostly_numbers(cells: Iterable[Cell]) -> bool:
-    """Whether there are numbers, and at least as many of them as words."""
-    kinds = [is_number(cell) for cell in cells if not is_missing(cell)]
-    return any(kinds) and 2 * sum(kinds) >= len(kinds)
+def numeric_columns(grid: pd.DataFrame) -> list[int]:
+    """The columns that have numbers, and at least as many of them as words."""
+    return [p for p in grid if sum(map(is_number, grid[p])) >= max(1, sum(map(is_word, grid[p])))]

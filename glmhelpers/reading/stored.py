@@ -1,6 +1,5 @@
 """From a workbook, or from an SPSS or Stata file, to rows of cells."""
 
-import importlib
 import io
 import re
 import warnings
@@ -8,18 +7,18 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
+from operator import not_
 from typing import Any
 
 import pandas as pd
 
-from glmhelpers.errors import GLMError, listing, unknown
-from glmhelpers.reading.cells import Cell, Row, Rows, check_bytes, check_cells, filled, tidy
+from glmhelpers.errors import GLMError, check_choice, listing
+from glmhelpers.reading.cells import Cell, Row, Rows, check_bytes, check_cells, tidy
 from glmhelpers.reading.doubts import ReadingWarning, warn
 from glmhelpers.reading.numerals import is_number
 
 _ZIP, _OLD_EXCEL, _SPSS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", (b"$FL2", b"$FL3")
-_SAVE_AS = "Open it in the program that made it, and use Save As to make an .xlsx or CSV file."
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -34,11 +33,15 @@ def is_labelled(raw: bytes) -> bool:
 
 def read_workbook(raw: bytes, sheet: str | None, skip: set[int]) -> Rows:
     """Return the rows of the named sheet, or of the first one that holds a table."""
-    with _opening():
+    with _opening(".xls and .ods"):
         parts = zipfile.ZipFile(io.BytesIO(raw)).infolist() if raw.startswith(_ZIP) else []
         check_bytes(sum(part.file_size for part in parts), "Unpacked, the workbook")
         if not any(re.fullmatch(r"xl/workbook\w*\.xml", part.filename) for part in parts):
-            book = _library("python_calamine", ".xls and .ods").load_workbook(io.BytesIO(raw))
+            import python_calamine
+
+            if any(part.filename == "content.xml" for part in parts):
+                _check_errors_as_zero(raw)
+            book: Any = python_calamine.load_workbook(io.BytesIO(raw))
             visible = {s.name: str(s.visible).endswith(".Visible") for s in book.sheets_metadata}
             name = _choose_sheet(visible, sheet, lambda name: _calamine_rows(book, name))
             return _numbered(_calamine_rows(book, name), skip)
@@ -66,11 +69,12 @@ def read_workbook(raw: bytes, sheet: str | None, skip: set[int]) -> Rows:
         return rows
 
 
-def read_labelled(raw: bytes, encoding: str | None, skip: set[int], settled: list[str]) -> Rows:
+def read_labelled(raw: bytes, encoding: str | None, skip: set[int], settled: list) -> Rows:
     """Return the variables' names as row 1, and below it the cases, with labels for codes."""
-    library = _library("pyreadstat", "SPSS and Stata")
-    with _opening():
-        read = library.read_sav if raw.startswith(_SPSS) else library.read_dta
+    with _opening("SPSS and Stata"):
+        import pyreadstat
+
+        read: Any = pyreadstat.read_sav if raw.startswith(_SPSS) else pyreadstat.read_dta
         data, about = read(io.BytesIO(raw), encoding=encoding)
     for name in data:
         labels, codes = about.variable_value_labels.get(name, {}), data[name].dropna().unique()
@@ -89,18 +93,8 @@ def read_labelled(raw: bytes, encoding: str | None, skip: set[int], settled: lis
     return _numbered((tuple(map(_content, row)) for row in rows), skip)
 
 
-def _library(module: str, kinds: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise GLMError(
-            f"Reading {kinds} files needs a library that is not installed. Run "
-            f"`pip install {module.replace('_', '-')}`, or save the data as .xlsx or CSV."
-        ) from None
-
-
 @contextmanager
-def _opening() -> Iterator[None]:
+def _opening(kinds: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it could not save again.
@@ -108,23 +102,27 @@ def _opening() -> Iterator[None]:
             yield
     except (GLMError, ReadingWarning):
         raise
+    except ImportError as error:
+        raise GLMError(
+            f"Reading {kinds} files needs a library that is not installed. Run "
+            f"`pip install {str(error.name).replace('_', '-')}`, or save the data as .xlsx or CSV."
+        ) from None
     except Exception as error:  # damage surfaces as any of a dozen zip, XML and lookup errors
         raise GLMError(
-            f"The file is damaged, has a password, or is not a table ({error}). {_SAVE_AS}"
+            f"The file is damaged, has a password, or is not a table ({error}). Open it in the "
+            "program that made it, and use Save As to make an .xlsx or CSV file."
         ) from error
 
 
 def _choose_sheet(visible: dict[str, bool], wanted: str | None, rows_of: Callable) -> str:
     if wanted is not None:
         names = {tidy(name): name for name in visible}
-        if tidy(str(wanted)) not in names:
-            raise unknown("sheet", wanted, names)
+        check_choice("sheet", tidy(str(wanted)), list(names))
         return names[tidy(str(wanted))]
-    starts = {s: list(islice(filter(filled, rows_of(s)), 50)) for s in visible if visible[s]}
+    starts = {s: list(islice(filter(any, rows_of(s)), 50)) for s in visible if visible[s]}
     used = [name for name in starts if starts[name]]
-    tables = [
-        s for s in used if any(len(filled(r)) > 1 or any(map(is_number, r)) for r in starts[s])
-    ]
+    cells = {name: [list(filter(None, row)) for row in starts[name]] for name in used}
+    tables = [s for s in used if any(len(row) > 1 or is_number(row[0]) for row in cells[s])]
     name = (tables or used or list(visible))[0]
     if len(used) > 1 and tables != used[:1]:
         warn(
@@ -132,6 +130,15 @@ def _choose_sheet(visible: dict[str, bool], wanted: str | None, rows_of: Callabl
             f"Choose with sheet=, such as sheet={name!r}."
         )
     return name
+
+
+def _check_errors_as_zero(ods: bytes) -> None:
+    """Some programs give an error cell the value 0, and calamine sees only the value."""
+    content = zipfile.ZipFile(io.BytesIO(ods)).read("content.xml")
+    if error := re.search(rb'office:value="0"[^<>]*>\s*<text:p>((?:#\w|Err:)[^<]*)', content):
+        raise GLMError(
+            f"The workbook stores the error {error[1].decode()} as 0. Clear it, or save as .xlsx."
+        )
 
 
 def _calamine_rows(book: Any, name: str) -> Iterator[Row]:
@@ -152,8 +159,8 @@ def _excel_rows(sheet: Any, valueless: set[str]) -> Iterator[Row]:
 
 
 def _numbered(rows: Iterable[Row], skip: set[int]) -> Rows:
-    kept = ((n, row) for n, row in enumerate(rows, 1) if n not in skip)
-    return {number: row[: used[-1] + 1] for number, row in kept if (used := filled(row))}
+    trimmed = (tuple(dropwhile(not_, reversed(row)))[::-1] for row in rows)
+    return {number: row for number, row in enumerate(trimmed, 1) if row and number not in skip}
 
 
 def _content(value: Any, number_format: str | None = None) -> Cell:

@@ -1,5 +1,6 @@
 """`read_table`: a user's own file, from bytes to rows to columns to a DataFrame."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
@@ -11,11 +12,11 @@ import pandas as pd
 from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, check_choice, unknown
 from glmhelpers.reading.beside import without_output
-from glmhelpers.reading.cells import Cell, check_bytes, mapped, tidy
+from glmhelpers.reading.cells import Cell, as_grid, check_bytes, mapped, tidy
 from glmhelpers.reading.decoding import decode
-from glmhelpers.reading.delimited import SAMPLE_ROWS, prepare, split_rows
+from glmhelpers.reading.delimited import SAMPLE_ROWS, check_lengths, prepare, split_rows
 from glmhelpers.reading.extra_rows import drop_extra_rows
-from glmhelpers.reading.header import as_grid, check_lengths, find_header, name_columns
+from glmhelpers.reading.header import find_header, name_columns
 from glmhelpers.reading.labels import as_text, check_labels_given_once
 from glmhelpers.reading.numerals import MARKS, rough_value
 from glmhelpers.reading.regular import parse_regular
@@ -98,10 +99,10 @@ def read_table(
     if header_row is not None and (type(header_row) is not int or header_row < 0):
         raise GLMError(f"header_row= must be a row number, or 0 for none, not {header_row!r}.")
     skip, keep = _row_numbers("skip_rows", skip_rows), _row_numbers("keep_rows", keep_rows)
-    names = None if names is None else [str(name) for name in _listed(names)]
-    settled = [
-        name for given in (text, missing, replace or (), fill_down) for name in _listed(given)
-    ]
+    names = None if names is None else _names(names)
+    text, fill_down = _names(text), _names(fill_down)
+    corrections = _corrections(replace or {}, missing)
+    settled = [*text, *fill_down, *corrections]
 
     raw, content = _read_bytes(path), ""
     if is_workbook(raw):
@@ -114,41 +115,48 @@ def read_table(
     else:
         content, sep = prepare(decode(raw, encoding), sep)
         rows = split_rows(content, sep, skip, SAMPLE_ROWS)
-    table = without_output(rows, column_range)
-    if not table:
+    grid = without_output(as_grid(rows), column_range)
+    if grid.empty:
         raise GLMError(f"There are no data in {os.fspath(path)!r}: it is empty.")
 
     top = (header_row or 0) + 1
     if header_row is None:
-        header_row, top = find_header(table, named=names is not None, spaced=sep == " ")
-    header, body = table.get(header_row, ()), None
-    if content and sep and table is rows and (header or not header_row):
-        width = len(header or rows[max(rows)])
-        body = parse_regular(content, sep, decimal, rows, top, width, bool(settled))
-    if body is None:
-        if content and sep and len(rows) == SAMPLE_ROWS:
-            table = without_output(split_rows(content, sep, skip), column_range)
-        body, header = as_grid(table, header_row, top), table.get(header_row, ())
-    elif skip:
-        body = body.drop(skip, errors="ignore")
-    body = drop_extra_rows(body, header, keep, [tidy(str(name)) for name in _listed(text)])
+        header_row, top = find_header(grid, named=names is not None, spaced=sep == " ")
+    body = grid.loc[top:]
+    if content and sep and len(rows) == SAMPLE_ROWS:  # only the start has been read
+        is_whole = grid.shape == as_grid(rows).shape
+        body = parse_regular(content, sep, decimal, body, bool(settled)) if is_whole else None
+        if body is None:
+            rows = split_rows(content, sep, skip)
+            grid = without_output(as_grid(rows), column_range)
+            body = grid.loc[top:]
+    if header_row and header_row not in grid.index:
+        raise GLMError(f"header_row={header_row} is blank, skipped or past the end of the file.")
+    if body.empty:
+        raise GLMError(f"There are no data below the column names in row {header_row}.")
+    header = grid.loc[header_row].dropna().map(str).to_dict() if header_row else {}
+    body = body.drop(skip, errors="ignore") if skip else body
+    body = drop_extra_rows(body, header, keep, text)
     if content:
-        check_lengths(table, body.index, max(len(header), len(names or ())), spaced=sep == " ")
-    columns = name_columns(body, header, header_row, names)
+        named = min(len(rows.get(header_row, ())), grid.columns[-1] + 1)
+        width = max(named, grid.columns[0] + len(names) if names else 0)
+        check_lengths(body, rows, width, spaced=sep == " ")
+    columns = dict(name_columns(body, header, header_row, names).items())
 
     known = list(columns)
-    as_written, to_fill = _columns_named(text, known), _columns_named(fill_down, known)
-    for name, mends in _corrections(replace, missing, known).items():
-        if name in to_fill:
-            cells = columns[name].astype(object)
-            columns[name] = cells.mask(cells == "").ffill().fillna("")
+    for name in filter(None, settled):
+        check_choice("column", name, known)
+    for name in known:
+        mends = corrections.get(None, {}) | corrections.get(name, {})
+        if name in fill_down:
+            columns[name] = columns[name].ffill()
         elif name != known[-1] and "" not in mends:
             check_labels_given_once(columns[name])
         if mends:
             columns[name] = _corrected(columns[name], mends)
-    inferred = [column for name, column in columns.items() if name not in as_written]
+    inferred = [column for name, column in columns.items() if name not in text]
     columns |= convert(inferred, decimal, sep if content else None)
-    columns |= {name: as_text(columns[name]) for name in as_written}
+    columns |= {name: as_text(columns[name]) for name in text}
     return pd.DataFrame(columns, copy=False).reset_index(drop=True)
 
 
@@ -183,35 +191,33 @@ def _row_numbers(argument: str, value: int | Iterable[int]) -> set[int]:
     return set(numbers)
 
 
-def _columns_named(wanted: Any, known: list[str]) -> list[str]:
-    names = [tidy(str(name)) for name in _listed(wanted)]
-    for name in names:
-        check_choice("column", name, known)
-    return names
+def _names(value: Any) -> list[str]:
+    return [tidy(str(name)) for name in _listed(value)]
 
 
-def _corrections(replace: Any, missing: Any, known: list[str]) -> dict[str, dict[Cell, Cell]]:
-    """For each column, what to put in place of which cell."""
-    replace = {} if replace is None else replace
-    if not isinstance(replace, Mapping) or not all(
-        isinstance(mends, Mapping) for mends in replace.values()
-    ):
+def _corrections(replace: Any, missing: Any) -> dict[str | None, dict[Cell, Cell]]:
+    """For each column, what to put in place of which cell. None stands for every column."""
+    by_column = replace.values() if isinstance(replace, Mapping) else [replace]
+    if not all(isinstance(mends, Mapping) for mends in by_column):
         raise GLMError("replace= goes by column, such as replace={'dose': {'low.': 'low'}}.")
-    missing = missing if isinstance(missing, Mapping) else dict.fromkeys(known, missing)
+    if not isinstance(missing, Mapping):
+        missing = {None: missing} if _listed(missing) else {}
     blanks = {name: dict.fromkeys(_listed(markers)) for name, markers in missing.items()}
-    corrections: dict[str, dict[Cell, Cell]] = {name: {} for name in known}
-    names = {name: name for name in known}
-    for given, mends in [*blanks.items(), *replace.items()]:
-        name = names.get(given) or _columns_named(given, known)[0]
-        for written, meant in mends.items():
+    corrections: dict[str | None, dict[Cell, Cell]] = {}
+    for name, given in [*blanks.items(), *replace.items()]:
+        mends = corrections.setdefault(None if name is None else tidy(str(name)), {})
+        for written, meant in given.items():
             key = float(written) if isinstance(written, int | float) else tidy(str(written))
             cell = float(meant) if isinstance(meant, float) else tidy(str(meant))
-            corrections[name][key] = "" if pd.isna(meant) else cell
+            mends[key] = math.nan if pd.isna(meant) or cell == "" else cell
     return corrections
 
 
 def _corrected(column: pd.Series, mends: dict[Cell, Cell]) -> pd.Series:
     """Match by text or by value, so that missing=-999 finds "-999.0" too."""
-    return mapped(
-        column, lambda c: mends.get(c, mends.get(str(c), mends.get(rough_value(c), c))), object
-    )
+
+    def correct(cell: Cell) -> Cell:
+        forms = [""] if pd.isna(cell) else [cell, str(cell), rough_value(cell)]
+        return next((mends[form] for form in forms if form in mends), cell)
+
+    return mapped(column, correct, object)

@@ -9,29 +9,22 @@ from glmhelpers.errors import GLMError, count, listing
 from glmhelpers.reading.cells import Cell, mapped, tally, where
 from glmhelpers.reading.doubts import warn
 from glmhelpers.reading.labels import as_labels, as_text
-from glmhelpers.reading.numerals import (
-    EXACT_DIGITS,
-    is_missing,
-    is_number,
-    marks_shown,
-    rough_value,
-    symbol,
-)
+from glmhelpers.reading.numerals import EXACT_DIGITS, OTHER_MARK, is_word, readings, symbol
 
+Readings = dict[Cell, dict[str, float]]  # each cell's value under each decimal mark that fits it
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ý/0]+[!?]")
-_TWOFOLD = re.compile(r"[^\d.,]*[1-9]\d{0,2}(?:[ '’]\d{3})*[.,]\d{3}(?:[eE][-+]?\d+)?\D*")  # 1,234
 
 
 def convert(columns: list[pd.Series], decimal: str | None, sep: str | None) -> dict[str, pd.Series]:
     """Turn each column into numbers if all its cells allow it, and into labels if not."""
     converted = {column.name: _whole(column) for column in columns if column.dtype == float}
-    numeric = []
+    numeric, file_marks = [], set()
     for column in (column for column in columns if column.dtype != float):
         counts = tally(column)
-        numbers = {cell: n for cell, n in counts.items() if is_number(cell)}
-        others = [cell for cell in counts if cell not in numbers and not is_missing(cell)]
+        numbers = {cell: values for cell in counts if (values := readings(cell))}
+        others = [cell for cell in counts if cell not in numbers and is_word(cell)]
         words = [cell for cell in others if not _SPREADSHEET_ERROR.fullmatch(str(cell))]
-        in_minority = sum(numbers.values()) < sum(counts[word] for word in words)
+        in_minority = sum(counts[cell] for cell in numbers) < sum(counts[word] for word in words)
         if in_minority and len(numbers) <= len(words):
             converted[column.name] = as_labels(column, counts)
         elif words:
@@ -39,11 +32,15 @@ def convert(columns: list[pd.Series], decimal: str | None, sep: str | None) -> d
         elif any(str(cell).isdigit() and len(str(cell)) > EXACT_DIGITS for cell in numbers):
             converted[column.name] = as_text(column)  # long ids, which floats would round
         else:
-            numeric.append((column, list(numbers), marks_shown(numbers), others))
-    file_marks = {mark for _, _, marked, _ in numeric for mark in marked}
-    for column, cells, marked, errors in numeric:
-        mark = _decimal_mark(column, cells, marked, decimal, file_marks, sep)
-        converted[column.name] = _as_numbers(column, cells, errors, mark)
+            numeric.append((column, numbers, others))
+            file_marks.update(*(values for values in numbers.values() if len(values) == 1))
+    for column, numbers, errors in numeric:
+        mark = _decimal_mark(column, numbers, decimal, file_marks, sep)
+        _check_spelling(column, list(numbers), errors)
+        values = {
+            cell: read.get(mark, read.get(OTHER_MARK[mark])) for cell, read in numbers.items()
+        }
+        converted[column.name] = _whole(mapped(column, values.get, float))
     return converted
 
 
@@ -58,53 +55,44 @@ def _with_words(column: pd.Series, words: list[Cell]) -> pd.Series:
 
 
 def _decimal_mark(
-    column: pd.Series,
-    cells: list[Cell],
-    marked: dict[str, list[Cell]],
-    decimal: str | None,
-    file_marks: set[str],
-    sep: str | None,
+    column: pd.Series, numbers: Readings, decimal: str | None, file_marks: set[str], sep: str | None
 ) -> str:
     """The mark to use for cells such as 1,234: the user's, the column's own, or a guess."""
+    marked = {mark: [c for c in numbers if numbers[c].keys() == {mark}] for mark in OTHER_MARK}
     if decimal:
-        if wrong := marked.get("," if decimal == "." else "."):
+        if wrong := marked[OTHER_MARK[decimal]]:
             raise GLMError(
                 f"{where(column, wrong[0])}, which is not a number with decimal={decimal!r}. "
                 "Mend it with replace=, or leave decimal= out."
             )
         return decimal
-    marks = set(marked) or file_marks
-    if len(marked) == 2:
-        rare, usual = sorted(".,", key=lambda mark: len(marked[mark]))
+    rare, usual = sorted(marked, key=lambda mark: len(marked[mark]))
+    if marked[rare]:
         warn(
             f"{where(column, marked[rare][0])} where others have {marked[usual][0]!r}. Each "
             f"was read as a decimal. Mend it with replace=, or give text={column.name!r}."
         )
-        marks = {usual}
-    twofold = [cell for cell in cells if isinstance(cell, str) and _TWOFOLD.fullmatch(cell)]
-    known = len(marks) == 1
-    commas = sep == ";" and any("," in cell for cell in twofold)
-    mark, other = (",", ".") if (marks == {","} if known else commas) else (".", ",")
-    if not twofold or any(other in str(cell) for cell in marked.get(mark, [])):
+    twofold = [str(cell) for cell, values in numbers.items() if len(set(values.values())) == 2]
+    known = usual if marked[usual] else min(file_marks) if len(file_marks) == 1 else None
+    mark = known or ("," if sep == ";" and any("," in cell for cell in twofold) else ".")
+    other = OTHER_MARK[mark]
+    if not twofold or any(other in str(cell) for cell in marked[mark]):
         return mark  # 1,234.5 or 1,234,567 shows how this column writes thousands
     as_thousands = [cell for cell in twofold if other in cell]
     # 950 beside 1.250 suggests thousands, whatever the rest of the file does.
-    out_of_scale = (
-        not marked
-        and all(abs(rough_value(cell, mark)) < 50 for cell in twofold)
-        and any(abs(rough_value(cell, mark)) >= 50 for cell in cells)
-    )
+    large = {cell for cell, values in numbers.items() if abs(values.get(mark, 0)) >= 50}
+    out_of_scale = not marked[usual] and large and large.isdisjoint(twofold)
     if as_thousands or out_of_scale or (sep == ";" and not known):
         cell = (as_thousands or twofold)[0]
         warn(
-            f"{where(column, cell)}, which was read as {rough_value(cell, mark):g} but could be "
-            f"{rough_value(cell, other):g}. Confirm with decimal={mark!r}, or give "
-            f"decimal={other!r}."
+            f"{where(column, cell)}, which was read as {numbers[cell][mark]:g} but could be "
+            f"{numbers[cell][other]:g}. Confirm with decimal={mark!r}, or give decimal={other!r}."
         )
     return mark
 
 
-def _as_numbers(column: pd.Series, cells: list[Cell], errors: list[Cell], mark: str) -> pd.Series:
+def _check_spelling(column: pd.Series, cells: list[Cell], errors: list[Cell]) -> None:
+    """Say what is lost when these cells become plain numbers."""
     if errors:
         warn(
             f"{where(column, errors[0])}, a spreadsheet error, which was read as missing. "
@@ -122,7 +110,6 @@ def _as_numbers(column: pd.Series, cells: list[Cell], errors: list[Cell], mark: 
             f"{where(column, another)} where others have {one!r}. The signs were ignored. If the "
             f"units differ, mend it with replace=; for labels, give text={column.name!r}."
         )
-    return _whole(mapped(column, lambda cell: rough_value(cell, mark), float))
 
 
 def _whole(numbers: pd.Series) -> pd.Series:

@@ -126,6 +126,38 @@ def test_other_workbooks(name):
     assert gh.read_table(path, sheet="Data", header_row=2).to_dict("list") == TABLE
 
 
+def ods_with_error(tmp_path, saved_as):
+    """trial.ods with #DIV/0! in place of 1.234."""
+    number = b'office:value-type="float" office:value="1.234"><text:p>1.234'
+    error = f'table:formula="of:=1/0" {saved_as}><text:p>#DIV/0!'.encode()
+    with (
+        zipfile.ZipFile(Path(__file__).with_name("trial.ods")) as old,
+        zipfile.ZipFile(tmp_path / "error.ods", "w") as new,
+    ):
+        for part in old.namelist():
+            new.writestr(part, old.read(part).replace(number, error))
+    return tmp_path / "error.ods"
+
+
+def test_an_error_in_xls_or_ods_is_missing_with_no_warning(tmp_path):
+    """error.xls is trial.xls's table, again with #DIV/0! in place of 1.234."""
+    libreoffice = 'office:value-type="string" office:string-value=""'
+    for path in (Path(__file__).with_name("error.xls"), ods_with_error(tmp_path, libreoffice)):
+        data = gh.read_table(path, sheet="Data")
+        assert data.fillna(-1).to_dict("list") == {"dose": ["low", "high"], "gain": [-1, 2]}
+
+
+def test_an_error_that_ods_stores_as_zero_is_refused(tmp_path):
+    path = ods_with_error(tmp_path, 'office:value-type="float" office:value="0"')
+    with pytest.raises(gh.GLMError, match=r"#DIV/0!.*as 0"):
+        gh.read_table(path, sheet="Data")
+
+
+def test_an_error_in_xlsx_is_missing_with_a_warning(workbook):
+    with pytest.warns(gh.ReadingWarning, match="Row 4, column 'gain' has '#DIV/0!'"):
+        assert gh.read_table(workbook(Data=[*ROWS, ["high", "#DIV/0!"]]))["gain"].count() == 2
+
+
 def labelled(path, data, labels):
     pyreadstat = pytest.importorskip("pyreadstat")
     write = pyreadstat.write_sav if path.suffix == ".sav" else pyreadstat.write_dta

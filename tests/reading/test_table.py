@@ -439,6 +439,20 @@ def test_a_gap_among_tabs_that_line_up(saved):
     assert (data["x"], data["y"]) == ([1, 3, None], [2, 4, 6])
 
 
+def test_a_tab_one_character_wide_still_ends_a_cell(saved):
+    path = saved("diet\t\tx\ty\nnone\t\t1\t2\nnitrogen\t3\t4\nlime and potash\t5\n")
+    with pytest.warns(gh.ReadingWarning, match="row 4"):
+        assert list(gh.read_table(path).iloc[-1, :2]) == ["lime and potash", 5]
+
+
+@pytest.mark.parametrize("sep", [",", " "])
+@pytest.mark.parametrize("repeats", [1, 400])
+def test_a_column_range_in_a_text_file(saved, sep, repeats):
+    path = saved(("a,b,c,d\n" + "1,2,3,4\n" * repeats).replace(",", sep))
+    data = gh.read_table(path, column_range="B:C")
+    assert contents(data) == {"b": [2] * repeats, "c": [3] * repeats}
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
