@@ -471,6 +471,23 @@ def test_a_doubt_far_down_a_long_file(saved, line, message):
         gh.read_table(saved(f"dose,gain\n{half}{line}\n{half}"))
 
 
+@pytest.mark.parametrize(
+    ("rows", "options", "expected"),
+    [
+        ("a;1,5\n b ;NA\n", {}, {"g": ["a", "b"], "y": [1.5, None]}),
+        ("TRUE;\nFALSE;2\n", {}, {"g": [True, False], "y": [None, 2]}),
+        ("a;12345678901234567\n", {}, {"g": ["a"], "y": ["12345678901234567"]}),
+        ("a;950\nb;1.250\n", {"decimal": ","}, {"g": ["a", "b"], "y": [950, 1250]}),
+        ("a;1\n;-9\n", {"fill_down": "g", "missing": -9}, {"g": ["a", "a"], "y": [1, None]}),
+        ("a;1\n;2\n", {"replace": {"g": {"": "b"}}}, {"g": ["a", "b"], "y": [1, 2]}),
+    ],
+)
+def test_a_file_long_enough_for_pandas_to_parse(saved, rows, options, expected):
+    path = saved("Trial\n\ng;y\n" + rows * 400)
+    data = contents(gh.read_table(path, header_row=3, **options))
+    assert data == {name: cells * 400 for name, cells in expected.items()}
+
+
 def test_labels_that_turn_to_digits_far_down_stay_as_written(saved):
     data = gh.read_table(saved("g,y\n" + "a,1\n" * 400 + "1.0,2\n" * 600_000), text="g")
     assert set(data["g"]) == {"a", "1.0"}
