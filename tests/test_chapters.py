@@ -51,7 +51,9 @@ def headings(cell):
 @cache
 def anchors(path):
     """JupyterLab's anchor for a heading is its text, with hyphens for the spaces."""
-    return {text.replace(" ", "-") for cell in read(path).cells for _, text in headings(cell)}
+    texts = [text for cell in read(path).cells for _, text in headings(cell)]
+    # The browser encodes a letter such as é, and JupyterLab then fails to find the heading.
+    return {text.replace(" ", "-") for text in texts if text.isascii()}
 
 
 def name_uses(source):
