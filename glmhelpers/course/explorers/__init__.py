@@ -6,11 +6,23 @@ settings.
 """
 
 from glmhelpers.course.explorers.adjusted_means import ancova
+from glmhelpers.course.explorers.blocks import blocking
 from glmhelpers.course.explorers.cell_counts import unbalanced
 from glmhelpers.course.explorers.cell_means import interaction
 from glmhelpers.course.explorers.codings import coding
 from glmhelpers.course.explorers.multiplicity import familywise_error
 from glmhelpers.course.explorers.sample_size import power
 from glmhelpers.course.explorers.separation import f_test
+from glmhelpers.course.explorers.shared_units import pseudoreplication
 
-__all__ = ["ancova", "coding", "f_test", "familywise_error", "interaction", "power", "unbalanced"]
+__all__ = [
+    "ancova",
+    "blocking",
+    "coding",
+    "f_test",
+    "familywise_error",
+    "interaction",
+    "power",
+    "pseudoreplication",
+    "unbalanced",
+]
