@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from scipy import stats
 
 import glmhelpers as gh
 from glmhelpers.course.folder import copy_course
@@ -127,6 +128,16 @@ def test_pairs_in_a_wide_table(analyse):
     wide = gh.load("sleep").pivot(index="patient", columns="drug", values="extra").reset_index()
     chapter = analyse(wide, "Extra (h)", ["Drug"], wide=True, unit=["patient"])
     assert chapter["anova"]["p"]["Drug"] == like_r(0.00283289)
+
+
+@pytest.mark.parametrize("factors", [["origin", "Level"], ["Level", "origin"]])
+def test_either_factor_of_a_wide_table_can_come_first(analyse, factors):
+    grass = gh.load("grass")
+    wide = grass.pivot(index=["plant", "origin"], columns="co2", values="uptake").add_prefix("at ")
+    chapter = analyse(wide.reset_index(), "uptake", factors, wide=True, unit=["plant"])
+    plants = wide.mean(axis=1).groupby("origin", observed=True)
+    between_plants = stats.f_oneway(*[averages for _, averages in plants])
+    assert chapter["anova"]["F"]["origin"] == like_r(between_plants.statistic)
 
 
 def test_doubts_about_a_wide_table_reach_the_draft(analyse):
