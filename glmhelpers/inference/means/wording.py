@@ -18,6 +18,8 @@ def method(basis: Basis, layout: Layout, adjust: str, families: list[Comparisons
     """Which adjustment was made, and for what family."""
     sizes = sorted({family.size for family in families})
     family = count(sizes[0], "comparison") if len(sizes) == 1 else f"up to {sizes[-1]} comparisons"
+    if sizes == [0]:
+        return "No comparison is estimable"
     if adjust == "scheffe":
         family = "all contrasts of these means"
     elif adjust == "tukey" and len(families[0].columns["t"]) < comb(len(layout.labels), 2):
