@@ -67,8 +67,8 @@ def _draw_course(rng: np.random.Generator) -> pd.DataFrame:
 def degrees_of_freedom(data: pd.DataFrame) -> Task:
     k, n = data["method"].nunique(), len(data)
     return Task(
-        f"An imaginary trial has {k} groups of {n // k} students, each group taught by a different "
-        "method. It fits parallel lines of final score on earlier score. Fill in the degrees of "
+        f"An imaginary trial has {k} methods of tutoring, each given at random to {n // k} "
+        "students. It fits parallel lines of final score on earlier score. Fill in the degrees of "
         "freedom.\n\n"
         "| Source | df |\n|:--|--:|\n"
         "| Earlier score | ? |\n| Method | ? |\n| Residuals | ? |\n| Total | ? |",
@@ -331,7 +331,7 @@ def whole_analysis(data: pd.DataFrame) -> Task:
     raw = lm("mass ~ species", data).coef["species[Gentoo]"]
     return Task(
         "`data` has the `species`, `flipper_length` in mm and `mass` in grams of female penguins. "
-        "Are Gentoos heavier only because they are bigger all over? Use all three species. Plot "
+        "Are Gentoos heavier than their long flippers would suggest? Use all three species. Plot "
         "the data, and find the $F$ for equal slopes. Then, from the parallel-lines model, find "
         "the $F$ for species adjusted for flipper length, and the adjusted difference in mass, "
         "Gentoo minus Adelie.",
