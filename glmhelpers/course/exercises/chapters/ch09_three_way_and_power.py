@@ -13,7 +13,6 @@ from glmhelpers.course.exercises.samples import Sample, from_model, invented
 from glmhelpers.model import lm
 from glmhelpers.planning.power import f_power
 from glmhelpers.procedures import power
-from glmhelpers.reading.datasets import load
 
 chapter = Chapter(9)
 
@@ -66,8 +65,7 @@ def three_way_contrast(data: pd.DataFrame) -> Task:
     )
 
 
-def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
-    a, b, c, replicates = (int(size) for size in rng.integers([2, 2, 3, 2], [4, 5, 5, 5]))
+def _tanks(a: int, b: int, c: int, replicates: int) -> pd.DataFrame:
     return _crossed(
         replicates,
         temperature=[25, 30, 35][:a],
@@ -76,10 +74,14 @@ def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
+def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
+    return _tanks(*(int(size) for size in rng.integers([2, 2, 3, 2], [4, 5, 5, 5])))
+
+
 @chapter.exercise(
     "three-way-df",
     "Share out the degrees of freedom",
-    sample=Sample(lambda: load("shrimp")[SHRIMP_FACTORS], _draw_tanks),
+    sample=Sample(lambda: _tanks(3, 2, 4, replicates=3), _draw_tanks),
     on_paper=True,
     hints=[
         "A main effect has one df fewer than its levels. An interaction multiplies those df.",
@@ -94,8 +96,8 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
     labels = ["A", "B", "C", "AB", "AC", "BC", "ABC", "residual", "total"]
     cell_counts = [(a + 1) * (b + 1), (a + 1) * (c + 1), (b + 1) * (c + 1), cells]
     return Task(
-        f"Shrimp are reared at {levels[0]} temperatures (A), {levels[1]} densities (B) and "
-        f"{levels[2]} salinities (C), with {n // cells} tanks for each combination. Give the "
+        f"A new study will rear shrimp at {levels[0]} temperatures (A), {levels[1]} densities (B) "
+        f"and {levels[2]} salinities (C), with {n // cells} tanks for each combination. Give the "
         "degrees of freedom of every row in the full ANOVA table.",
         Numbers(
             dict(zip(labels, [*terms, n - cells, n - 1], strict=True)),
@@ -146,9 +148,13 @@ def words_to_formula(data: pd.DataFrame) -> Task:
                 "Temperature must be allowed to change the effect of density too.": (
                     "gain ~ temperature * salinity + density"
                 ),
+                "Temperature must be allowed to change the effect of salinity too.": (
+                    "gain ~ temperature * density + salinity"
+                ),
             },
         ),
         lesson="It is an additive two-way model, fitted afresh at each temperature.",
+        holds=data["gain"].min() > 0,  # Normal noise can take the smallest gains below zero.
     )
 
 
