@@ -49,7 +49,7 @@ def choose_scale(data: pd.DataFrame) -> Task:
     formula = f"{SCALES[power]} ~ strain"
     f, raw_f = _f_ratio(formula, data), _f_ratio("area ~ strain", data)
     return Task(
-        "`data` has the simulated `area`, in mm², of colonies from four `strain`s of a mould. "
+        "`data` has the simulated `area`, in mm², of mould colonies, and the `strain` of each. "
         "Which of the powers 1, 0.5, 0 and −1 does the Box–Cox interval allow? Give that power, "
         "and the $F$ for strain on that scale.",
         Numbers(
@@ -177,9 +177,10 @@ def games_howell(data: pd.DataFrame) -> Task:
         )
     )
     return Task(
-        "Four `lab`s measured the `lead` in portions of one soil, in mg per kg (simulated, in "
-        "`data`). You want to compare all six pairs, with 95% confidence for them together. Look "
-        "at the groups, choose a suitable method, and give its interval for B minus A.",
+        "Four laboratories tested portions of one soil. `data` has the `lab` and the simulated "
+        "`lead`, in mg per kg. You want to compare all six pairs, with 95% confidence for them "
+        "together. Look at the groups, choose a suitable method, and give its interval for B "
+        "minus A.",
         Numbers(
             {"lower": -own["upper"], "upper": -own["lower"]},
             {
