@@ -204,9 +204,9 @@ def two_sizes(data: pd.DataFrame) -> Task:
     share, partial = drink / (drink + sleep + both + sse), drink / (drink + sse)
     rows = "\n".join(f"| `{term}` | {ss} |" for term, ss in data.itertuples(index=False))
     return Task(
-        "In an imaginary study of alertness, five people had each combination of two kinds of "
-        "`drink` and three amounts of `sleep`. From these sums of squares, find the $F$ for "
-        r"`drink`, its $\eta^2$ and its partial $\eta^2$."
+        "An imaginary alertness study crossed two kinds of `drink` with three amounts of "
+        "`sleep`, with five different people per cell. From these sums of squares, find the "
+        r"$F$ for `drink`, its $\eta^2$ and its partial $\eta^2$."
         f"\n\n| Term | Sum of squares |\n|:--|--:|\n{rows}",
         Numbers(
             {"F": f, "eta squared": share, "partial eta squared": partial},
