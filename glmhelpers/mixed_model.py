@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from glmhelpers.checking import mixed_checks
-from glmhelpers.checking.own_effects import slope_notes
+from glmhelpers.checking.own_effects import plain_differences
 from glmhelpers.checking.readings import Checks
 from glmhelpers.design.frame import model_frame
 from glmhelpers.design.random_terms import refuse_error_strata, split_formula
@@ -84,7 +84,7 @@ def mixed(
     frame = replace(frame, formula=replace(frame.formula, text=formula.strip()))
     solution = solve_frame(frame, coding, reference)
     basis = Mixed(solution, [Grouping.of(frame, names) for names in groupings])
-    basis.notes += slope_notes(basis)
+    basis.notes += plain_differences(basis)
     return MixedFit(basis)
 
 

@@ -17,7 +17,8 @@ from glmhelpers.estimation.groupings import Grouping, Partition, TooManyCrossed
 from glmhelpers.estimation.mixed import Mixed
 from glmhelpers.inference.coefficients import coefficient_estimates
 
-PLAIN = 0.01  # below this p, every table of the fit says that the units have their own slopes
+PLAIN = 0.01  # below this p, every table of the fit says that the units respond differently
+SUSPECT = 0.1  # a rough test with a p above this saves the second fit
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,15 @@ def own_effects(basis: Mixed) -> list[OwnEffects]:
     return [test for test in tests if test]
 
 
-def slope_notes(basis: Mixed) -> list[str]:
-    """A warning for each slope that plainly differs between units."""
-    tests = (_test(basis, *each) for each in _slopes(basis) if _is_suspect(basis, each[2]))
+def plain_differences(basis: Mixed) -> list[str]:
+    """A warning for each slope or effect that plainly differs between units."""
+    suspects = [each for each in _slopes(basis) if _is_suspect(basis, each[2])]
+    suspects += [each for each in _factor_effects(basis) if _cells_differ(basis, each[0], each[2])]
     return [
-        f"The slope on {test.variable} differs from one {test.grouping.name} to another, which "
-        f"a random intercept does not allow for: {consequence(basis, test)}. See fit.check()."
-        for test in tests
+        f"The {'effect of' if test.added.slope is None else 'slope on'} {test.variable} differs "
+        f"from one {test.grouping.name} to another, which a random intercept does not allow for: "
+        f"{consequence(basis, test)}. See fit.check()."
+        for test in (_test(basis, *each) for each in suspects)
         if test and test.p < PLAIN
     ]
 
@@ -92,6 +95,17 @@ def _is_suspect(basis: Mixed, slope: Grouping) -> bool:
     e = basis.residuals[:, None]
     ratio = np.vdot(e, slope.g_times(e)) / (len(e) * basis.residual_variance)  # about 1 by chance
     return bool(ratio > 1 + np.sqrt(1 / len(slope.units)))
+
+
+def _cells_differ(basis: Mixed, grouping: Grouping, cells: Grouping) -> bool:
+    """The same for a factor: a rough F test of a unit's cells against the rows within a cell."""
+    e = basis.residuals[:, None]
+    df, df_within = len(cells.units) - len(grouping.units), len(e) - len(cells.units)
+    if not df_within:
+        return False
+    means = cells.units.means(e)
+    between, within = np.square(means - grouping.units.means(e)).sum(), np.square(e - means).sum()
+    return bool(between / df > special.fdtri(df, df_within, 1 - SUSPECT) * within / df_within)
 
 
 def _test(basis: Mixed, grouping: Grouping, variable: str, added: Grouping) -> OwnEffects | None:

@@ -65,6 +65,25 @@ def test_a_missing_random_term_is_named_and_adding_it_mends_the_fault(design):
     pd.testing.assert_series_equal(mended.table.loc[row], expected.loc[row])
 
 
+def test_every_table_warns_of_a_missing_random_term(design):
+    # The subjects are numbered from 0 again in each diet, so (1 | rat) joins different animals.
+    data = design({"diet": 3, "rat": 6, "time": 4}, {"diet:rat": 2})
+    wrong = gh.mixed("y ~ diet * time + (1 | rat)", data)
+    for table in (wrong.anova(2), wrong.means("diet").pairs()):
+        assert "The effect of diet differs from one rat to another" in str(table)
+    right = gh.mixed("y ~ diet * time + (1 | diet:rat)", data).anova(2)
+    assert right["df_resid"]["diet"] == pytest.approx(3 * (6 - 1))
+    assert "differs" not in str(right)
+
+
+def test_the_warning_is_given_just_when_the_check_is_plain(design):
+    for seed in range(30):
+        data = design({"id": 12, "task": 2, "trial": 3}, {"id": 2, "id:task": 0.7}, seed=seed)
+        fit = gh.mixed("y ~ task + (1 | id)", data)
+        p = fit.check()["p"]["own effects (task by id)"]
+        assert ("The effect of task differs" in str(fit.anova())) == (p < 0.01)
+
+
 @pytest.mark.parametrize(("lost", "remedy"), [(0, "report the Greenhouse"), (3, "every level")])
 def test_unequal_correlation_is_found_and_corrected_if_no_row_is_missing(design, lost, remedy):
     checks = gh.mixed("y ~ arm * time + (1 | id)", growth(design, 2, lost=lost)).check()
