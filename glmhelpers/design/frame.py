@@ -11,11 +11,17 @@ from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.design.expressions import Memory, as_numbers, evaluate, holds_numbers
 from glmhelpers.design.factors import Factor
 from glmhelpers.design.formula import Formula, Term, Variable, parse
-from glmhelpers.design.misreadings import covariate_notes, factor_notes, shaped_columns
+from glmhelpers.design.misreadings import (
+    covariate_notes,
+    factor_notes,
+    lookalike_notes,
+    shaped_columns,
+)
 from glmhelpers.errors import GLMError, count, listing, unknown
 from glmhelpers.reading.foreign import as_pandas
 
 LARGEST = 1e100  # beyond this, sums of squares and products would overflow
+MOST_SLIPS_LISTED = 5  # among the labels of units, of which there may be thousands
 
 
 @dataclass(frozen=True)
@@ -151,6 +157,7 @@ def model_frame(
     rows, notes = _complete_rows(gaps, w)
 
     factors = {name: factor.on_rows(rows) for name, factor in factors.items()}
+    units = {name: unit.on_rows(rows, any_size=True) for name, unit in units.items()}
     covariates = {name: values[:, rows] for name, values in covariates.items()}
     sources = {name: covariates[name][0] for name in covariates if name in columns}
     for name in covariates:
@@ -163,6 +170,9 @@ def model_frame(
             notes += factor_notes(variable, factors[variable.label], columns[variable.columns[0]])
         elif variable.label not in shaped:
             notes += covariate_notes(variable, covariates[variable.label][0])
+    for name, unit in units.items():
+        if name not in factors:
+            notes += lookalike_notes(unit)[:MOST_SLIPS_LISTED]
     return Frame(
         formula,
         data.index[rows],
@@ -173,7 +183,7 @@ def model_frame(
         sources,
         memory,
         (*formula.notes, *notes),
-        groupings={name: unit.on_rows(rows, any_size=True) for name, unit in units.items()},
+        groupings=units,
     )
 
 

@@ -20,16 +20,22 @@ NAMES_UNITS = re.compile(rf"(.* )?id|({UNITS}) ?(id|no|nr|num|number|code)?")
 NAMES_AMOUNT = re.compile(r"\b(x|t|time|minute|hour|day|week|month|year|age|dose|trial)s?\b")
 
 
-def factor_notes(variable: Variable, factor: Factor, column: pd.Series) -> list[str]:
-    """Point out typing slips among a factor's levels, and numbers held as text."""
-    spellings: dict[str, list[str]] = {}
+def lookalike_notes(factor: Factor) -> list[str]:
+    """Point out levels that differ only in capitals or in the spaces round them."""
+    spellings: dict[str, list[object]] = {}
     for level in factor.levels:
-        spellings.setdefault(str(level).strip().casefold(), []).append(repr(level))
-    notes = [
-        f"{factor.name} has levels that look alike but count as different: {listing(alike)}."
+        spellings.setdefault(str(level).strip().casefold(), []).append(level)
+    return [
+        f"{factor.name} has levels that look alike but count as different: "
+        f"{listing(map(repr, alike))}."
         for alike in spellings.values()
         if len(alike) > 1
     ]
+
+
+def factor_notes(variable: Variable, factor: Factor, column: pd.Series) -> list[str]:
+    """Point out typing slips among a factor's levels, and numbers held as text."""
+    notes = lookalike_notes(factor)
     # Two levels fit the same either way, and a short categorical is a factor on purpose.
     most_unremarked = FEW_VALUES if isinstance(column.dtype, pd.CategoricalDtype) else 2
     if variable.is_column and len(factor.levels) > most_unremarked:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from glmhelpers.design.formula import quoted
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation import reml
 from glmhelpers.estimation.groupings import Grouping
@@ -33,14 +34,24 @@ def check_groupings(solution: Solution, groupings: Sequence[Grouping], x: np.nda
             raise GLMError(
                 f"The fixed terms already absorb {name}: they give each of its {len(units)} "
                 "levels a mean of its own, which leaves nothing to estimate its variance from. "
-                "Make it either fixed or random. If each treatment has just one unit, the study "
-                "cannot tell the treatments' effects from the units'."
+                + _in_place_of(grouping, groupings)
             )
     if not solution.sse:
         raise GLMError(
             "The fixed terms fit the response perfectly, so there is no variance to share out. "
             "See the fit of those terms alone, with gh.lm."
         )
+
+
+def _in_place_of(absorbed: Grouping, groupings: Sequence[Grouping]) -> str:
+    """In (1 | arm / id) with arm fixed, (1 | id) would join subjects who only share a number."""
+    if inner := [g for g in groupings if set(g.columns) > set(absorbed.columns)]:
+        terms = " + ".join(f"(1 | {':'.join(map(quoted, g.columns))})" for g in inner)
+        return f"To keep it fixed, with random units inside it, write {terms}."
+    return (
+        "Make it either fixed or random. If each treatment has just one unit, the study cannot "
+        "tell the treatments' effects from the units'."
+    )
 
 
 def check_variances(start: Likelihood) -> None:

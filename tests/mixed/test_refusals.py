@@ -25,7 +25,7 @@ REFUSED = {
     "y ~ arm + (1 | id / time)": "id:time has one row for each level",
     "y ~ id + time + (1 | id)": "already absorb id",
     "y ~ name + (1 | id)": "already absorb id",
-    "y ~ arm + (1 | arm / id)": "already absorb arm",
+    "y ~ arm + (1 | arm / id)": r"already absorb arm.*write \(1 \| arm:id\)\.",
     "y ~ time + (1 | id) + (1 | name)": "name and id cannot be told apart",
     "level ~ time + (1 | id)": "residual variance is estimated as zero",
     "flat ~ time + (1 | id)": "fit the response perfectly",
@@ -58,6 +58,12 @@ def test_a_model_that_cannot_be_fitted_is_refused_with_the_cause(data, formula, 
 def test_lm_gives_the_mixed_formula_to_use(data, formula):
     with pytest.raises(gh.FormulaError, match=re.escape('gh.mixed("y ~ time + (1 | id)", data)')):
         gh.lm(formula, data)
+
+
+def test_a_slip_in_a_units_label_is_pointed_out(data):
+    data.loc[data.index[0], "id"] = "ID00 "
+    notes = gh.mixed("y ~ time + (1 | id)", data).anova().notes
+    assert "id has levels that look alike but count as different: 'id00', 'ID00 '." in notes
 
 
 def test_error_strata_of_two_repeated_factors_are_translated(design):
