@@ -1,5 +1,6 @@
 """A first draft of a report: the model, what its checks found, and the results in sentences."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -8,20 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmhelpers.design.formula import term_label
-from glmhelpers.design.grid import Grid
+from glmhelpers.design.formula import Term, term_label
+from glmhelpers.design.frame import Frame
+from glmhelpers.design.grid import Grid, is_ranked
 from glmhelpers.design.picking import as_names
 from glmhelpers.display.arguments import guided
 from glmhelpers.display.formatting import fixed, number, reported
 from glmhelpers.display.results import Result
 from glmhelpers.errors import GLMError
 from glmhelpers.estimation.basis import Basis
+from glmhelpers.estimation.mixed import Mixed
 from glmhelpers.estimation.robust import Robust
 from glmhelpers.estimation.separate import SeparateVariances
 from glmhelpers.inference.intervals import Estimates, percent
 from glmhelpers.inference.means.averaging import Averaging
 from glmhelpers.inference.means.means import Means, Ratios
 from glmhelpers.inference.means.scales import response_scale
+from glmhelpers.inference.welch import WelchTest
 from glmhelpers.model import Fit, basis_of
 
 ALPHA = 0.05
@@ -62,6 +66,11 @@ def draft(
     >>> gh.draft(fit, fit.means("type"))[2].split(". ")[0]
     'The mean taste differed by type, F(2, 9) = 4.71, p = .040'
     """
+    if isinstance(fit, WelchTest):
+        raise GLMError(
+            "The checks come from gh.lm, so give that fit and Welch's means: "
+            "gh.draft(gh.lm(formula, data), gh.welch(formula, data).means())."
+        )
     basis, findings = basis_of(fit), []
     notes = basis.notes
     if means is not None:
@@ -86,19 +95,37 @@ def draft(
 def _basis_shared(fit: Fit, means: Means) -> Basis:
     if not isinstance(means, Means) or means.title.startswith("Slopes") or len(means.factors) > 1:
         raise GLMError('Give the means of one factor, as in gh.draft(fit, fit.means("fert")).')
-    ours, theirs = basis_of(fit).solution.frame, means._basis.solution.frame
-    if ours.formula.terms != theirs.formula.terms or not np.array_equal(ours.y, theirs.y):
+    if not _is_one_model(basis_of(fit), means._basis):
         raise GLMError("These means come from another model, so its checks would not be theirs.")
     return means._basis
+
+
+def _is_one_model(ours: Basis, theirs: Basis) -> bool:
+    """Whether the terms, rows and errors are the same. Welch's means go with any gh.lm."""
+    a, b = ours.solution, theirs.solution
+    is_welchs = isinstance(theirs, SeparateVariances) and not isinstance(ours, Mixed)
+    return (
+        (is_welchs or type(ours) is type(theirs))
+        and _units(ours) == _units(theirs)
+        and a.frame.formula.terms == b.frame.formula.terms
+        and np.array_equal(a.frame.y, b.frame.y)
+        and np.array_equal(a.frame.root_weights, b.frame.root_weights)
+        and math.isclose(a.sse, b.sse)
+    )
+
+
+def _units(basis: Basis) -> list[str]:
+    groupings = basis.groupings if isinstance(basis, Mixed) else []
+    return [f"{grouping.name} ({len(grouping.units)} units)" for grouping in groupings]
 
 
 def _model(basis: Basis) -> str:
     frame = basis.solution.frame
     terms = _joined([" × ".join(term) for term in frame.formula.terms if term] or ["a constant"])
-    units = [f"{g.name} ({len(g.units)} units)" for g in getattr(basis, "groupings", [])]
-    random = f", with a random effect for each {_joined(units)}" if units else ""
+    random = f", with a random effect for each {_joined(_units(basis))}" if _units(basis) else ""
+    weighted = "" if frame.weights is None else ", by weighted least squares"
     response = frame.formula.response.label
-    text = f"We modelled {len(frame.y)} observations of {response} on {terms}{random}."
+    text = f"We modelled {len(frame.y)} observations of {response} on {terms}{random}{weighted}."
     crossed = {name for term in frame.formula.terms if len(term) > 1 for name in term}
     if len(frame.factors) > 1 and not crossed & set(frame.factors):
         text += " The factors are assumed not to interact."
@@ -131,31 +158,39 @@ def _checks(fit: Fit, basis: Basis, cautions: list[str]) -> Iterator[str]:
     if not (checks.failed or checks.undecided or cautions):
         yield "No check of the residuals showed a clear fault."
     yield from checks.undecided
-    independent = "units" if hasattr(basis, "groupings") else "observations"
+    independent = "units" if _units(basis) else "observations"
     yield f"The {independent} are assumed to be independent."
 
 
 def _interactions_and_curves(fit: Fit) -> Iterator[str]:
     frame, anova = basis_of(fit).solution.frame, fit.anova(2)
     for term in frame.formula.terms:
-        if len(term) > 1:
-            effect = f"an interaction of {_joined(term)}"
-        elif term and (column := _added_to_a_line(basis_of(fit), term[0])):
-            effect = f"a curve in {column}"
-        else:
-            continue
-        label = term_label(term)
-        if pd.notna(p := anova["p"][label]):
+        effect, label = _effect(frame, term), term_label(term)
+        if effect and pd.notna(p := anova["p"][label]):
             evidence = "evidence" if p < ALPHA else "no clear evidence"
             yield f"There was {evidence} of {effect}, {anova.report(label)} (type II test)."
 
 
-def _added_to_a_line(basis: Basis, name: str) -> str | None:
-    """The column x, if this variable is something like I(x^2) and the model has x too."""
-    frame = basis.solution.frame
-    column, *others = frame.formula.variables[name].columns or [name]
-    is_added = {name, column} <= set(frame.covariates) and name != column and not others
-    return column if is_added else None
+def _effect(frame: Frame, term: Term) -> str | None:
+    """What the type II test of a term is about, unless the means or slopes describe that term."""
+    unnamed = f"an effect of the term {' × '.join(term)}"
+    if len(term) > 1:
+        # Without a, the term a:b holds the effect of a too, and its test is not of interaction.
+        terms = set(map(frozenset, frame.formula.terms))
+        has_margins = all(frozenset(term) - {name} in terms for name in term)
+        return f"an interaction of {_joined(term)}" if has_margins else unnamed
+    if not term or term[0] not in frame.covariates:
+        return None
+    column, *others = frame.formula.variables[term[0]].columns
+    if others or column == term[0] or (column,) not in frame.formula.terms:
+        return None
+    # Beside I(x^3), the test of I(x^2) is not of whether the line bends.
+    return f"a curve in {column}" if len(_made_from(frame, column)) == 2 else unnamed
+
+
+def _made_from(frame: Frame, column: str) -> list[str]:
+    """The covariates that are computed from a column, itself included."""
+    return [name for name in frame.covariates if column in frame.formula.variables[name].columns]
 
 
 def _comparisons(means: Means, tests: Result, comparisons: Result) -> Iterator[list[str]]:
@@ -191,6 +226,13 @@ def _other_weighting(fit: Fit, means: Means, tests: Result) -> list[str]:
     factor, anova = means.factors[0], fit.anova(2)
     if means.by or len(anova["p"].dropna()) < 2 or factor not in anova.table.index:
         return []
+    frame = basis_of(fit).solution.frame
+    partners = {name for term in frame.formula.terms if factor in term for name in term} - {factor}
+    held = {
+        column for name in partners for column in (name, *frame.formula.variables[name].columns)
+    }
+    if partners & set(frame.covariates) or held & set(means._layout.single):
+        return []  # the means are at one setting of what the factor interacts with, not averages
     ps = tests["p"].iloc[0], anova["p"][factor]
     if not (ps[0] < ALPHA <= ps[1] or ps[1] < ALPHA <= ps[0]):
         return []
@@ -228,39 +270,59 @@ def _sizes(rows: pd.DataFrame, factor: str, is_ratio: bool, level: float) -> Ite
 def _slopes(basis: Basis) -> Iterator[str]:
     """Each covariate's slope: for each group if groups differ, and at the quartiles if it bends."""
     design, frame = basis.solution.design, basis.solution.frame
-    uses = {name: frame.formula.variables[name].columns for name in frame.covariates}
-    for x in frame.sources:
-        own = {name for name, columns in uses.items() if x in columns}
-        if not own:
-            continue
-        by = [f for f in frame.factors if any(f in t and own & set(t) for t in design.terms)]
-        quartiles = np.unique(np.quantile(frame.sources[x], [0.25, 0.75]))
-        for at in [{}] if own == {x} else [{x: value} for value in quartiles]:
-            rows = Averaging(design, by, "equal").slopes(Grid(design, by, at), x)
+    for x, own in _lines_and_curves(frame).items():
+        partners = {name for term in design.terms if set(own) & set(term) for name in term}
+        by = [name for name in frame.factors if name in partners]
+        is_straight = own == [x]
+        # The slope depends on the columns behind every other covariate of these terms.
+        columns = [c for c in frame.sources if set(_made_from(frame, c)) & (partners - {x})]
+        for at in [{}] if is_straight else [{x: value} for value in _quartiles(frame.sources[x])]:
+            grid = Grid(design, by, at)
+            rows = Averaging(design, by, "equal").slopes(grid, x)
             table = pd.DataFrame(Estimates.of(basis, rows).columns(0.95))
+            held = {name: grid.numbers[name] for name in columns if name in grid.numbers}
             cells = product(*(frame.factors[f].levels for f in by))
             for cell, (_, slope) in zip(cells, table.iterrows(), strict=True):
-                where = _settings([*at, *by], [*at.values(), *cell])
                 if pd.notna(slope["p"]):
-                    yield f"{f'For {where}, each' if where else 'Each'} {_change(basis, x, slope)}"
+                    where = _settings([*held, *by], [*held.values(), *cell])
+                    text = _change(frame, x, slope, is_straight=is_straight)
+                    yield f"For {where}, {text}" if where else text[0].upper() + text[1:]
 
 
-def _change(basis: Basis, x: str, slope: pd.Series) -> str:
-    frame = basis.solution.frame
+def _quartiles(x: np.ndarray) -> np.ndarray:
+    return np.unique(np.quantile(x, [0.25, 0.75]))
+
+
+def _lines_and_curves(frame: Frame) -> dict[str, list[str]]:
+    """What has a slope, and the covariates that change with it.
+
+    A model in log(x) alone is straight in log(x), so that is described in place of x.
+    """
+    found = {}
+    for x in frame.sources:
+        own, variables = _made_from(frame, x), frame.formula.variables
+        is_alone = len(own) == 1 and len(frame.covariates[own[0]]) == 1
+        if is_alone and all(_made_from(frame, c) == own for c in variables[own[0]].columns):
+            found[own[0]] = own
+        elif not any(is_ranked(variables[name], x) for name in own):
+            found[x] = own
+    return found
+
+
+def _change(frame: Frame, x: str, slope: pd.Series, *, is_straight: bool) -> str:
     test, response = reported("t", [slope["df"]], slope["t"], slope["p"]), frame.formula.response
-    change = f"a change in mean {response.label} of"
-    if response.label.startswith("log") and (scale := response_scale(frame)).has_ratios:
+    change = f"each extra unit of {x} went with a change in mean {response.label} of"
+    if not is_straight:  # the slope of a curve does not last for a whole unit
+        change = f"the slope of mean {response.label} on {x} was"
+    elif response.label.startswith("log") and (scale := response_scale(frame)).has_ratios:
         ratio = scale.of_ratios().back({str(k): np.array([v]) for k, v in slope.items()})
         slope = pd.DataFrame(ratio).iloc[0]
-        change = f"geometric mean {scale.quantity} being multiplied by"
-    others = ", other terms held fixed" if _has_other_columns(basis, x) else ""
-    size = _with_interval(slope, _decimals(slope))
-    return f"extra unit of {x} went with {change} {size}{others}, {test}."
-
-
-def _has_other_columns(basis: Basis, x: str) -> bool:
-    frame = basis.solution.frame
-    return bool(frame.factors) or any(name != x for name in frame.sources)
+        change = (
+            f"each extra unit of {x} went with geometric mean {scale.quantity} being multiplied by"
+        )
+    has_others = frame.factors or len(_lines_and_curves(frame)) > 1
+    others = ", other terms held fixed" if has_others else ""
+    return f"{change} {_with_interval(slope, _decimals(slope))}{others}, {test}."
 
 
 def _decimals(rows: pd.DataFrame | pd.Series) -> int:

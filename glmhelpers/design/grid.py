@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 
 from glmhelpers.design.expressions import evaluate
+from glmhelpers.design.formula import Variable
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.matrix import Codes, Design, count_cells, every_cell
 from glmhelpers.errors import GLMError, listing, unknown
@@ -121,6 +122,11 @@ class Grid:
         """How fast a covariate grows with a column, or with a covariate such as log(x)."""
         if along not in self.frame.sources:
             return np.full_like(self.covariate(name, codes), name == along)
+        if is_ranked(self.frame.formula.variables[name], along):
+            raise GLMError(
+                f"{name} rises in steps, so there is no slope on {along}. Ask for the slope on "
+                f'"{name}".'
+            )
         observed = self.frame.sources[along]
         x = self.numbers.get(along, observed[np.abs(observed).argmin()])
         step = _small_step(x, observed)
@@ -152,6 +158,11 @@ def is_discrete(frame: Frame, column: str) -> bool:
     """Whether the model has a mean only at the column's observed values, as with factor(dose)."""
     variables = [frame.formula.variables[name] for name in frame.factors]
     return any(column in v.columns and not v.has_comparison for v in variables)
+
+
+def is_ranked(variable: Variable, column: str) -> bool:
+    calls = (node.func for node in ast.walk(variable.tree) if isinstance(node, ast.Call))
+    return column in variable.columns and "rank" in map(ast.unparse, calls)
 
 
 def count_rows(codes: Codes) -> int:

@@ -36,6 +36,11 @@ class WelchTest(Result):
             df_resid=test.df_resid,
         )
 
+    def _advice(self, name: str) -> str | None:
+        """The usual advice names a fit's means, whose comparisons would pool the variances."""
+        advice = super()._advice(name)
+        return advice and advice.replace('fit.means("factor")', "gh.welch(...).means()")
+
     def means(
         self, factor: str | None = None, *, level: float = 0.95, scale: str = "model"
     ) -> Means:
