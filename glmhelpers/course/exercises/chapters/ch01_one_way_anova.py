@@ -196,9 +196,9 @@ def interval_for_a_mean(data: pd.DataFrame) -> Task:
     se = fit.sigma / np.sqrt(len(own))
     t_pooled, t_own = stats.t.ppf(0.975, [fit.df_resid, len(own) - 1])
     return Task(
-        "`data` gives the carbon `removal` from waste water by three `method`s. Under the one-way "
-        "model, the 95% interval for the true mean of method FS is its average plus or minus a "
-        "margin. Find the margin.",
+        "`data` gives the carbon `removal` from waste water by three methods (`method`). Under the "
+        "one-way model, the 95% interval for the true mean of method FS is its average plus or "
+        "minus a margin. Find the margin.",
         Number(
             t_pooled * se,
             {
