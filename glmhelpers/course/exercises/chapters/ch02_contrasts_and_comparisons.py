@@ -65,7 +65,7 @@ def _draw_batteries(rng: np.random.Generator) -> pd.DataFrame:
     sample=invented(_draw_batteries),
     on_paper=True,
     hints=[
-        "The weights are 1/2 for each dear brand and −1/3 for each cheap one.",
+        "The weights are 1/2 for each costly brand and −1/3 for each cheap one.",
         "Divide each squared weight by its own group's n. Add, multiply by s², take the root.",
     ],
 )
@@ -78,9 +78,9 @@ def from_a_summary(data: pd.DataFrame) -> Task:
     return Task(
         "`data` summarises an imaginary test of five brands of battery: the number tested (`n`), "
         "and the `mean` and `sd` of their lives in hours. The pooled variance is "
-        f"{variance:.2f}. Brands A and B are dear, and the rest are cheap. Estimate the average of "
-        "the two dear brands' true means minus the average of the three cheap ones', and find the "
-        "standard error.",
+        f"{variance:.2f}. Brands A and B are costly, and the rest are cheap. Estimate the average "
+        "of the two costly brands' true means minus the average of the three cheap ones', and "
+        "find the standard error.",
         Numbers(
             {"estimate": estimate, "se": se},
             {
@@ -98,7 +98,7 @@ def from_a_summary(data: pd.DataFrame) -> Task:
                     np.sqrt(variance * (by_size**2 / n).sum()),
                 ],
                 "That is the variance of the estimate. Take its square root.": [estimate, se**2],
-                "That is cheap minus dear. Turn the signs of the weights round.": [-estimate, se],
+                "That is cheap minus costly. Turn the signs of the weights round.": [-estimate, se],
             },
         ),
         lesson="Means, counts and a pooled variance are all that a contrast needs.",
