@@ -98,6 +98,11 @@ def components(data: pd.DataFrame) -> Task:
                     discs,
                 ],
                 "A tree has 4 × 3 = 12 discs, so divide by 12.": [3 * tree, leaf, discs],
+                "The 6 and 2 were for the paste. How many discs has a tree, and a leaf?": [
+                    2 * tree,
+                    1.5 * leaf,
+                    discs,
+                ],
                 "Those are standard deviations. Give their squares.": list(
                     np.sqrt(np.abs([tree, leaf, discs]))
                 ),
@@ -183,6 +188,12 @@ def split_plot(data: pd.DataFrame) -> Task:
                 ),
                 "Recipes are compared within a run, so test them against the residuals.": list(
                     tested / errors[0]
+                ),
+                "Twelve runs have 11 df, but temperature uses 2 of them.": list(
+                    tested / [runs / 11, errors[1]]
+                ),
+                "There are 36 df within runs, but recipe and the interaction use 9 of them.": list(
+                    tested / [errors[0], cakes / 36]
                 ),
                 "That pools the two errors, as if every cake had a run to itself.": list(
                     tested / ((runs + cakes) / 36)
