@@ -62,7 +62,7 @@ def test_subjects_within_an_empty_cell_leave_a_mean_not_estimable():
     assert_allclose(means.table["estimate"], [((2 + 4) / 2 + 9) / 2, np.nan])
     assert "s is taken as nested in a, b." in means.notes
     assert means.letters().table["letters"].tolist() == ["a", ""]
-    assert means.pairs().notes[0].startswith("No comparison is estimable")
+    assert means.pairs().notes[0].startswith("No comparison can be tested")
 
 
 def test_notes_say_what_was_done():

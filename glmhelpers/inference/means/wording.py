@@ -19,7 +19,7 @@ def method(basis: Basis, layout: Layout, adjust: str, families: list[Comparisons
     sizes = sorted({family.size for family in families})
     family = count(sizes[0], "comparison") if len(sizes) == 1 else f"up to {sizes[-1]} comparisons"
     if sizes == [0]:
-        return "No comparison is estimable"
+        return "No comparison can be tested"
     if adjust == "scheffe":
         family = "all contrasts of these means"
     elif adjust == "tukey" and len(families[0].columns["t"]) < comb(len(layout.labels), 2):
