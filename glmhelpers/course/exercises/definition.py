@@ -1,5 +1,6 @@
 """An exercise is a function from data to a task, so the same one serves a chapter and homework."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmhelpers.course.exercises.answers import Answer
+from glmhelpers.course.exercises.answers import Answer, Model
 from glmhelpers.course.exercises.feedback import Feedback
 from glmhelpers.course.exercises.received import described
 from glmhelpers.course.exercises.samples import Sample
@@ -44,6 +45,15 @@ class Task:
     def text(self) -> str:
         """The question, and how to answer it."""
         return f"{self.question}\n\n{self.answer.instruction}"
+
+    def needs(self, data: pd.DataFrame) -> bool:
+        """A question that only quotes results, such as a table to finish, must not give data."""
+        if data.empty:
+            return False
+        if isinstance(self.answer, Model) or re.search(r"\bdata\b", self.text):
+            return True
+        has_table = re.search(r"^\|", self.question, re.MULTILINE)
+        return not has_table and any(f"`{column}`" in self.question for column in data.columns)
 
     def is_fair(self) -> bool:
         """Whether nothing hangs on a knife edge, and every known mistake can be told apart."""

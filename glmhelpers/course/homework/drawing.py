@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -13,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from glmhelpers.course.exercises import all_exercises
-from glmhelpers.course.exercises.answers import Choice, Model
-from glmhelpers.course.exercises.definition import Exercise, Task, redrawn_task
+from glmhelpers.course.exercises.answers import Choice
+from glmhelpers.course.exercises.definition import Exercise, redrawn_task
 from glmhelpers.course.homework.choosing import described, own_exercises
 from glmhelpers.course.homework.key import Key, Question, stable_hash
 from glmhelpers.course.homework.stored_answers import restore, store
@@ -35,17 +34,9 @@ def draw_question(exercise: Exercise, seed: int, id_: str) -> Question:
         texts = list(task.answer.options.values())
         order = [texts[position] for position in rng.permutation(len(texts))]
         task = replace(task, answer=replace(task.answer, order=order))
-    table = to_table(data) if not data.empty and _needs_data(task, list(data.columns)) else None
+    table = to_table(data) if task.needs(data) else None
     json.dumps(table, allow_nan=False)  # Refuse dates and the like while the exercise is known.
     return Question(exercise.title, task.text, table, store(task.answer), task.lesson)
-
-
-def _needs_data(task: Task, columns: list[str]) -> bool:
-    """A question that only quotes results, such as a table to finish, must not give its data."""
-    if isinstance(task.answer, Model) or re.search(r"\bdata\b", task.text):
-        return True
-    has_table = re.search(r"^\|", task.question, re.MULTILINE)
-    return not has_table and any(f"`{column}`" in task.question for column in columns)
 
 
 def draw_class(key: Key, ids: Sequence[str], file: Path | None) -> Iterator[list[Question]]:

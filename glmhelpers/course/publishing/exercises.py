@@ -39,12 +39,12 @@ def for_a_slide(cell: NotebookNode) -> tuple[str, str]:
 
 
 def help_with(cell: NotebookNode) -> str:
-    """The exercise's data and hints, each in a fold."""
+    """The exercise's hints, and its data if the question needs them, each in a fold."""
     exercise = _as_installed(cell)
     if exercise is None:
         return ""
     folds = {}
-    if not exercise.data.empty:
+    if original_task(exercise).needs(exercise.data):
         table = exercise.data.to_html(index=False, border=0).replace("\n", "")
         folds[f"Data ({len(exercise.data)} rows)"] = f'<div class="gh-data">{table}</div>'
     for number, hint in enumerate(all_hints(exercise), 1):

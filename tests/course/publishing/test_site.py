@@ -16,6 +16,7 @@ from nbformat.v4 import new_notebook, new_output
 import glmhelpers as gh
 from glmhelpers.course import cli
 from glmhelpers.course.publishing.docstrings import to_markdown
+from glmhelpers.course.publishing.exercises import help_with
 from glmhelpers.course.publishing.markdown import plain_text
 from glmhelpers.course.publishing.notebooks import withhold_solutions
 from glmhelpers.course.publishing.repository import Repository
@@ -121,6 +122,12 @@ def test_an_exercise_is_a_box_with_its_data_and_hints_and_no_plumbing(site):
     given = " ".join(subject.hint().message for _ in hints)
     assert hints and all(hint.p.get_text() in given for hint in hints)
     assert "gh.exercise" not in chapter.get_text()
+
+
+@pytest.mark.parametrize("name", ["interaction-fill-table", "random-spend-effort"])
+def test_the_numbers_behind_a_question_that_needs_no_data_are_not_shown(name, exercise):
+    folds = help_with(exercise(name)[0])
+    assert not gh.exercise(name).data.empty and "<table" not in folds and "Hint 1" in folds
 
 
 def test_a_withheld_answer_keeps_the_line_that_fetches_its_data(exercise):
