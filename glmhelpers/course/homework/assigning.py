@@ -70,9 +70,9 @@ def assign(roster: Path, folder: Path, options: Options, id_column: str | None =
     check_folders([folder, folder / PAPERS_FOLDER])
     saved = _saved_key(folder)
     key = _checked(saved, folder, options) if saved else _new_key(options)
-    students = as_enrolled(students, key.aliases)
+    enrolled = {paper.id: key.aliases.get(paper.id, {}) for paper in key.papers}
+    students = as_enrolled(students, enrolled)
     listed = dict.fromkeys(student.id for student in students)
-    enrolled = dict.fromkeys(paper.id for paper in key.papers)
     check_distinct(enrolled | listed)
     check_zeros_kept(enrolled, listed)
 

@@ -14,6 +14,7 @@ from glmhelpers.errors import GLMError, listing, unknown
 from glmhelpers.reading.doubts import ReadingWarning
 from glmhelpers.reading.table import read_table
 
+OWN_ID_KINDS = ("number", "login", "email")  # what an instructor's own list may hold as ids
 LONGEST_STEM = 50  # letters, of up to four bytes each
 SAFE_STEM = re.compile(r"\w([\w .@+-]*\w)?")
 ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
@@ -64,6 +65,8 @@ def _students(rows: Rows, id_column: str | None) -> list[Student]:
     position = {heading.casefold(): at for at, heading in reversed(list(enumerate(header)))}
     id_at, name_at = position.get((id_column or "id").casefold()), position.get("name")
     entries = listed.entries if listed else [Entry(row, "", {}) for row in range(1, len(rows))]
+    if listed and listed.id_kinds == ["moodle"] and id_at == 0 and not id_column:
+        id_at = None  # In some languages, "ID" heads the column of "Participant n".
     if id_at is not None:
         ids = [rows[entry.row][id_at] for entry in entries]
     elif id_column:
@@ -83,9 +86,16 @@ def _students(rows: Rows, id_column: str | None) -> list[Student]:
 
 
 def as_enrolled(students: list[Student], aliases: Mapping[str, Aliases]) -> list[Student]:
-    """Another export may list a student under another id, which must not earn a second paper."""
+    """Another export may list a student under another id, which must not earn a second paper.
+
+    `aliases` has every enrolled id. One with no aliases came from the instructor's own list.
+    """
     holders = Counter(pair for student in students for pair in student.aliases.items())
-    enrolled = {pair: id_ for id_, known in aliases.items() for pair in known.items()}
+    enrolled = {
+        pair: id_
+        for id_, known in aliases.items()
+        for pair in (known or dict.fromkeys(OWN_ID_KINDS, id_)).items()
+    }
     taken = {student.id for student in students}
 
     def recognised(student: Student) -> Student:

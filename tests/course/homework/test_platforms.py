@@ -28,7 +28,7 @@ def worksheet(marks=None, german=False):
         "Last modified (submission),Last modified (grade),Feedback comments"
     )
     if german:
-        header = "Kennung,Name,E-Mail,Status,Bewertung,Bestwertung,Änderbar,Abgabe,Bewertet,Text"
+        header = "ID,Name,E-Mail,Status,Bewertung,Bestwertung,Änderbar,Abgabe,Bewertet,Text"
     rows = [
         f"{'Teilnehmer/in' if german else 'Participant '}80{n},Student {n},s{n}@example.edu,-,"
         f'{(marks or {}).get(n, "")},3.00,Yes,-,-,"Said ""hi"",\r\ntwice"'
@@ -193,6 +193,21 @@ def test_another_export_of_the_class_gives_nobody_a_second_paper(set_up):
     assert cli.main(["assign", "list.csv", "--exercises", "mine.py", "--out", "hw"]) == 0
     assert [paper.id for paper in read_key(Path("hw")).papers] == list(ids.values())
     assert Path("hw/moodle-papers.zip").exists()
+
+
+@pytest.mark.parametrize("export", [canvas, blackboard])
+def test_an_export_adds_only_the_late_student_to_homework_set_from_an_own_list(
+    export, assign, simple_exercises
+):
+    assert assign("id\n001\n002\n003\n004\n005\n", "--exercises", "mine.py") == 0
+    for _ in range(2):
+        assert assign(export().decode(), "--exercises", "mine.py") == 0
+        *first, late = (paper.id for paper in read_key(Path("hw")).papers)
+        assert first == ["001", "002", "003", "004", "005"] and late in ("906", "s_6")
+
+
+def test_a_worksheet_gives_participant_numbers_whatever_heads_them(set_up):
+    assert list(set_up(worksheet(german=True), moodle_path).values()) == [f"80{n}" for n in CLASS]
 
 
 def test_marks_are_rescaled_on_request_with_the_gradebooks_decimal_mark(
