@@ -11,7 +11,7 @@ from glmhelpers.course.homework.reports import Marked, Row, rounded
 from glmhelpers.course.homework.submissions import Record, Submission
 from glmhelpers.course.homework.uploads import Directory
 
-DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[-_ T]\d\d(?:[-.:]\d\d)+)?")
+DATE = re.compile(r"\d{4}(?:[-_.]\d\d?){2}(?:(?:[-_ T]| at )\d\d?(?:[-_.:]\d\d)+)?")
 
 
 def student_row(
@@ -42,6 +42,8 @@ def student_row(
 
 
 def fault_row(paper: Paper | None, files: list[Submission]) -> Row:
+    """The status is a notebook's if there is one, and not that of a PDF that came with it."""
+    files = sorted(files, key=lambda file: not file.name.lower().endswith(".ipynb"))
     faults = [(file.name, *file.fault) for file in files if file.fault]
     notes = [f"The file {name} {reason}." for name, _, reason in faults]
     return Row(paper, faults[0][1], faults[0][0], notes) if faults else Row(paper, "missing")
@@ -51,11 +53,12 @@ def _own_records(file: Submission) -> list[Record]:
     return [record for record in file.records if record.label == file.label]
 
 
-def _precedence(file: Submission, directory: Directory) -> tuple[int, int, float, list[str]]:
+def _precedence(file: Submission, directory: Directory) -> tuple[int, int, float, list[int]]:
     """The fullest, then the latest. Never the best, which would reward handing in guesses."""
     answered = {record.question for record in _own_records(file) if record.text}
     upload = directory.upload(file.name)  # A download's file times need not be those of upload.
-    return len(answered), upload.attempt if upload else 0, file.modified, DATE.findall(file.name)
+    date = [int(part) for part in re.findall(r"\d+", " ".join(DATE.findall(file.name)))]
+    return len(answered), upload.attempt if upload else 0, file.modified, date
 
 
 def _answer_notes(answers: list[Marked]) -> list[str]:

@@ -118,10 +118,27 @@ def test_of_duplicates_the_fullest_then_the_newest_is_marked(answered, mark):
     assert "z old.ipynb" in row["notes"] and "newest.ipynb" in row["notes"]
 
 
-def test_with_equal_file_times_a_date_in_the_name_decides(answered, mark):
-    os.utime(hand_in(answered, "work 2026-09-14.ipynb"), (1e9, 1e9))
-    os.utime(hand_in(answered, "work 2026-09-15.ipynb"), (1e9, 1e9))
-    assert mark()[0]["submission"] == "work 2026-09-15.ipynb"
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("2026-09-14", "2026-09-15"),
+        ("2026-10-2", "2026-10-3"),
+        ("2026_09_30", "2026_10_01"),
+        ("2026.10.01 at 9.05", "2026.10.01 at 9.30"),
+    ],
+)
+def test_with_equal_file_times_a_date_in_the_name_decides(dates, answered, mark):
+    for date in dates:
+        os.utime(hand_in(answered, f"work {date}.ipynb"), (1e9, 1e9))
+    assert mark()[0]["submission"] == f"work {dates[1]}.ipynb"
+
+
+def test_a_pdf_does_not_hide_what_is_wrong_with_the_notebook_beside_it(mark):
+    hand_in("%PDF-1.4", "007/a.pdf")
+    hand_in({"cells": []}, "007/b.ipynb")
+    row = mark()[0]
+    assert (row["status"], row["submission"]) == ("not a paper", "007/b.ipynb")
+    assert "a.pdf" in row["notes"]
 
 
 def test_a_file_named_for_a_classmate_never_displaces_its_owners(answered, mark):
