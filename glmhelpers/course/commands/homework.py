@@ -1,10 +1,10 @@
 """`glmhelpers assign`, `glmhelpers mark` and `glmhelpers build sheets`."""
 
 import argparse
-import re
 from collections import Counter
 
 from glmhelpers.course.commands.arguments import AddCommand, path, require
+from glmhelpers.course.publishing.repository import Repository
 from glmhelpers.errors import count
 
 FOR_PAGES = ("latex2mathml", "markdown_it", "mdit_py_plugins")
@@ -18,7 +18,7 @@ def add_assign(add_command: AddCommand) -> None:
     add("roster", metavar="ROSTER", type=path, help="a platform's class list, or any table of ids")
     add("--id", metavar="COLUMN", help="the roster's column of ids; default: id, or the platform's")
     _add_what_to_set(command)
-    add("--repository", metavar="URL", type=_address, help="where students can install from")
+    add("--repository", metavar="URL", help="where students can install from")
     add("--out", metavar="DIR", type=path, required=True, help="the same again adds late students")
     command.set_defaults(run=_assign)
 
@@ -42,7 +42,7 @@ def _assign(options: argparse.Namespace) -> None:
         file=options.exercises,
         seed=options.seed,
         title=options.title,
-        repository=options.repository,
+        repository=None if options.repository is None else Repository(options.repository).address,
     )
     done = assign(options.roster, options.out, what, options.id)
     print(f"Wrote {count(done.written, 'paper')} to {options.out / PAPERS_FOLDER}")
@@ -128,12 +128,3 @@ def _numbers(text: str) -> list[int]:
 
 def _words(text: str) -> list[str]:
     return [part.strip() for part in text.split(",")]
-
-
-def _address(text: str) -> str:
-    """It goes into a command that students run, so it must be an address and no more."""
-    if not re.fullmatch(r"https?://[\w.:@/~+-]+", text):
-        raise argparse.ArgumentTypeError(
-            f"give the https address of a git repository, not {text!r}"
-        )
-    return text

@@ -1,4 +1,4 @@
-"""The course's public git repository, from which Binder can launch a chapter."""
+"""The course's public git repository, from which Binder launches and students install."""
 
 from pathlib import Path
 from urllib.parse import quote, urlsplit
@@ -9,6 +9,8 @@ BINDER = "https://mybinder.org/v2"
 
 
 class Repository:
+    """Its address goes into links, and into a command that students run, so it must be plain."""
+
     def __init__(self, address: str) -> None:
         self.address = address.strip().rstrip("/")
         try:
@@ -17,7 +19,7 @@ class Repository:
             parts = urlsplit("")
         self._host, self._path = parts.hostname, parts.path.strip("/").removesuffix(".git")
         if "@" in parts.netloc:
-            raise GLMError("The site would publish the user name or password in --repository.")
+            raise GLMError("Students would see the user name or password in --repository.")
         self._is_github = self._host in ("github.com", "www.github.com")
         is_whole = self._path.count("/") == 1 if self._is_github else self._host and self._path
         is_plain = self.address == quote(self.address, safe=":/%")

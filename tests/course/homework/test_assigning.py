@@ -185,6 +185,15 @@ def test_single_exercises_and_a_title_can_be_chosen(assign, refusal):
     assert "Did you mean 'one-way-table'" in refusal(unknown)
 
 
+@pytest.mark.parametrize(
+    "address",
+    ["https://me:token@example.edu/a", "https://github.com/a/b/tree/main", 'https://a.edu/b"; ls'],
+)
+def test_an_address_that_students_cannot_be_given_is_refused(address, assign, refusal):
+    assert "--repository" in refusal(assign("id\nA1\n", "--repository", address))
+    assert not Path("hw").exists()
+
+
 def test_any_column_can_hold_the_ids(assign, simple_exercises, refusal):
     roster, options = "Matrikel;Name\n007;Student 1\n008;Student 2\n", ["--exercises", "mine.py"]
     assert "--id" in refusal(assign(roster, *options))
