@@ -1,9 +1,11 @@
 """Writing files with care."""
 
+import io
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from glmhelpers.errors import GLMError
 
@@ -25,6 +27,17 @@ def write_whole(contents: bytes, path: Path) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip with no dates in it, so that the same files always give the same bytes."""
+    stream = io.BytesIO()
+    with ZipFile(stream, "w") as archive:
+        for name, contents in files.items():
+            entry = ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, contents, ZIP_DEFLATED)
+    return stream.getvalue()
 
 
 def is_taken(path: Path) -> bool:

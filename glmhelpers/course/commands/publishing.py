@@ -6,9 +6,8 @@ from pathlib import Path
 
 from glmhelpers.course.commands.arguments import AddCommand, path, require
 from glmhelpers.course.commands.homework import add_sheets
-from glmhelpers.course.folder import chapters, enclosing_course, visible_files
+from glmhelpers.course.folder import chapters, course_root, enclosing_course, visible_files
 from glmhelpers.errors import GLMError, count
-from glmhelpers.reading.bundled import bundled_folder
 
 BUILDS = {
     "site": "a searchable static book of the chapters and the package reference",
@@ -62,7 +61,7 @@ def _course_to_build(given: Path | None) -> Path:
     course = given or enclosing_course(Path.cwd())
     if course is None:
         print("You are not in a course folder, so this builds the course as it was installed.")
-        course = bundled_folder("notebooks").parent
+        course = course_root()
     if not chapters(course):
         raise GLMError(f"{course} has no chapters, such as notebooks/01_one_way_anova.ipynb.")
     return course.resolve()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from glmhelpers.course.files import check_folders, write_whole
+from glmhelpers.course.files import check_folders, is_taken, write_whole
 from glmhelpers.course.homework.collecting import handed_in
 from glmhelpers.course.homework.feedback import feedback_page, feedback_text
 from glmhelpers.course.homework.gradebook import Gradebook
@@ -101,8 +101,7 @@ def _participant(id_: str, row: Row, directory: Directory) -> str | None:
 def _save(files: dict[Path, bytes]) -> None:
     """Look before writing, so that a refusal leaves no mixture of old and new."""
     for path, contents in files.items():
-        is_taken = path.exists() or path.is_symlink()
-        if is_taken and not (path.is_file() and path.read_bytes() == contents):
+        if is_taken(path) and not (path.is_file() and path.read_bytes() == contents):
             raise GLMError(f"{path} exists and was left as it is. Give --out another name.")
     check_folders(parent for path in files for parent in path.parents)
     for path, contents in files.items():

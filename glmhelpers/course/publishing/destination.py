@@ -5,7 +5,7 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from glmhelpers.course.files import check_folders, write_whole
+from glmhelpers.course.files import check_folders, is_taken, write_whole
 from glmhelpers.errors import GLMError, listing
 
 Files = dict[Path, bytes]
@@ -20,7 +20,7 @@ def deliver(files: Files, folder: Path, kind: str) -> None:
     untouched = _untouched(folder, record)
     check_folders(parent for name in files for parent in (folder / name).parents)
     changed = [name for name in files if _contents(folder / name) != files[name]]
-    in_the_way = [name for name in changed if name not in untouched and _is_taken(folder / name)]
+    in_the_way = [name for name in changed if name not in untouched and is_taken(folder / name)]
     if in_the_way:
         raise GLMError(
             f"Building would overwrite your own {listing(in_the_way, 3)} in {folder}, so nothing "
@@ -52,10 +52,6 @@ def _untouched(folder: Path, record: Path) -> set[Path]:
 
 def _contents(path: Path) -> bytes | None:
     return path.read_bytes() if path.is_file() else None
-
-
-def _is_taken(path: Path) -> bool:
-    return path.exists() or path.is_symlink()
 
 
 def _remove(name: Path, folder: Path) -> None:

@@ -5,7 +5,6 @@ import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import unquote
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
@@ -13,6 +12,7 @@ from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 from tqdm import tqdm
 
+from glmhelpers.course.files import zipped
 from glmhelpers.course.folder import chapters
 from glmhelpers.course.publishing.assets import STATIC, mathjax
 from glmhelpers.course.publishing.destination import Files
@@ -77,7 +77,8 @@ def build_site(course: Path, solutions: bool, address: str | None = None) -> Fil
     worked = read(sorted(course.glob(f"notebooks/{SOLUTIONS}/*.ipynb")) if solutions else [])
     notebooks = numbered | unnumbered | worked
     downloads = {DOWNLOADS / name: notebook_bytes(book) for name, book in notebooks.items()}
-    downloads[ARCHIVE] = _zipped(build_handouts(course))
+    handouts = sorted(build_handouts(course).items())
+    downloads[ARCHIVE] = zipped({f"course/{name.as_posix()}": file for name, file in handouts})
 
     gallery, manual, reference = Gallery(), _manual(course), reference_pages()
     front = front_page(numbered, unnumbered, gallery, repository) + _contents(
@@ -153,16 +154,6 @@ def _assets() -> Files:
     names = ("site.css", "site.js", "explorer.css", "explorer.js")
     assets = {name: (STATIC / name).read_bytes() for name in names} | {"mathjax.js": mathjax()}
     return {Path("_static", name): contents for name, contents in assets.items()}
-
-
-def _zipped(files: Files) -> bytes:
-    stream = io.BytesIO()
-    with ZipFile(stream, "w") as archive:
-        for name in sorted(files):
-            entry = ZipInfo(f"course/{name.as_posix()}")  # undated, so that a rebuild is the same
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, files[name], ZIP_DEFLATED)
-    return stream.getvalue()
 
 
 def _built(sources: Files) -> Files:
