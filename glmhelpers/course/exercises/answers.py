@@ -165,7 +165,8 @@ class Numbers(Answer):
             "Close, so keep three significant digits in": close,
             "Look again at": others,
         }
-        score = f"{len(right) - len(wrong)} of {len(right)} are right."
+        good = len(right) - len(wrong)
+        score = f"{good} of {len(right)} {'is' if good == 1 else 'are'} right."
         return " ".join([score, *(f"{say}: {listing(to)}." for say, to in advice.items() if to)])
 
 
