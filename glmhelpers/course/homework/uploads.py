@@ -14,6 +14,7 @@ SHORTEST_ID_IN_A_NAME = 3  # or "homework 1.ipynb" would belong to the student w
 MOODLE = re.compile(r"(?:^|/)([^/_]*)_(\d+)_assignsubmission_")
 BLACKBOARD = re.compile(r"(?:^|/)([^/]+?)_attempt_(\d{4}(?:-\d\d){5})(_|\.txt$)")
 CANVAS = re.compile(r"(?:^|/)([^/_ ]*)_(?:LATE_|late_)?(\d+)_(\d+)_(?=[^/]+$)")
+PART_OF_A_DATE = re.compile(r"\d\d?|20\d\d")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Upload:
     name: str = ""
     attempt: int = 0
     is_receipt: bool = False
+
+    @property
+    def may_be_typed(self) -> bool:
+        """A student's own "hw_2026_10_01.ipynb" has the shape of one of Canvas's names."""
+        numbers = (self.who, str(self.attempt))
+        return self.kind == "canvas" and all(map(PART_OF_A_DATE.fullmatch, numbers))
 
 
 def _readings(path: str) -> list[Upload]:
@@ -68,7 +75,8 @@ class Directory:
         """What a platform wrote in the path, if any did."""
         readings = _readings(path)
         # Blackboard's "hw_1_2026_login_attempt_…" would pass for Canvas's, but names nobody there.
-        return next(filter(self.uploaders, readings), readings[0] if readings else None)
+        by_a_stranger = next((upload for upload in readings if not upload.may_be_typed), None)
+        return next(filter(self.uploaders, readings), by_a_stranger)
 
     def uploaders(self, upload: Upload) -> set[str]:
         """Who it can have been: one student, several of the same name, or nobody known."""

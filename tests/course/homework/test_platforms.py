@@ -172,6 +172,14 @@ def test_a_paper_handed_in_only_by_others_earns_its_owner_nothing(set_up, work, 
     assert statuses[ids[5]] == "missing" and statuses[ids[2]] == statuses[""] == "someone else's"
 
 
+def test_a_date_in_an_emailed_papers_name_is_not_taken_for_an_uploader(set_up, work, mark):
+    ids = set_up(canvas(), canvas_path)
+    Path("in").mkdir()
+    for n, name in enumerate(["hw_2026_10_01", "hw_01_10_2026", "week_3_2026_final"], 1):
+        Path("in", f"{name}.ipynb").write_text(work(ids[n], 3), encoding="utf-8")
+    assert [(row["total"], row["notes"]) for row in mark()[:3]] == [("3", "")] * 3
+
+
 def test_moodle_gets_papers_and_feedback_as_zips(set_up, filled):
     set_up(worksheet().replace(b"Student 5", b"../Student_5"), moodle_path)
     filled(worksheet())
