@@ -30,7 +30,7 @@ def as_page(
         elif cell.cell_type == "markdown":
             section = [section, *map(plain_text, headings(cell.source))][-1]
             cell.source = SUMMARY.sub(_with_mathematics, cell.source)
-        elif is_blank_answer(cell):
+        elif is_blank_answer(cell) or _is_room_to_work(cell):
             continue
         elif cell.cell_type == "code":
             if is_folded(cell):
@@ -52,6 +52,11 @@ def buttons(links: dict[str, str]) -> str:
         for label, to in links.items()
     )
     return f'<p class="gh-buttons">{row}</p>'
+
+
+def _is_room_to_work(cell: NotebookNode) -> bool:
+    """A cell such as "# Your analysis", in which nobody can type on a page."""
+    return cell.cell_type == "code" and bool(re.fullmatch(r"(# *Your\b.*)?", cell.source.strip()))
 
 
 def _bar(name: Path, root: str, repository: Repository | None) -> str:

@@ -15,6 +15,7 @@ from nbformat.v4 import new_notebook, new_output
 
 import glmhelpers as gh
 from glmhelpers.course import cli
+from glmhelpers.course.publishing.destination import deliver
 from glmhelpers.course.publishing.docstrings import to_markdown
 from glmhelpers.course.publishing.exercises import help_with
 from glmhelpers.course.publishing.markdown import plain_text
@@ -23,6 +24,11 @@ from glmhelpers.course.publishing.repository import Repository
 from glmhelpers.course.publishing.site import build_site
 
 ALT = 'Yields <above> the "control"'
+CALLS = """\
+| Question | Formula | Python | R | Chapter |
+|---|---|---|---|---|
+| Which differ? | `y ~ a * b` | `fit.means("a").versus("control")` | `contrast(emmeans(fit))` | 2 |
+"""
 PYTHON = {"language_info": {"name": "python"}}
 ANCHORS = {
     "Adjusted-means": "Adjusted means",
@@ -45,10 +51,11 @@ def site(tmp_path_factory, exercise):
         "01_a": [
             text(f"# 1. Corn\n\n**Does it grow?**\n\n## Far\n\n{links} [link](#Far)"),
             code("draw()", outputs=[figure(alt=ALT), figure()], metadata=folded),
+            code("# Your analysis. The + button adds cells."),
             *exercise("one-way-pooled-variance"),
         ],
         "02_b": [text("# 2. Tea"), *(text(f"## {heading}") for heading in ANCHORS.values())],
-        "glossary": [text("# Glossary")],
+        "glossary": [text("# Glossary"), text(CALLS)],
         "exam": [text("# Exam")],
     }
     for name, cells in notebooks.items():
@@ -121,7 +128,18 @@ def test_an_exercise_is_a_box_with_its_data_and_hints_and_no_plumbing(site):
     assert len(data.select("tbody tr")) == len(subject.data)
     given = " ".join(subject.hint().message for _ in hints)
     assert hints and all(hint.p.get_text() in given for hint in hints)
-    assert "gh.exercise" not in chapter.get_text()
+    assert "gh.exercise" not in chapter.get_text() and "Your analysis" not in chapter.get_text()
+
+
+def test_a_wide_table_of_words_is_stacked_only_on_a_phone(site, browser, tmp_path):
+    deliver(site, tmp_path, "site")
+    tab = browser.new_page(viewport={"width": 360, "height": 740})
+    tab.goto((tmp_path / "notebooks/glossary.html").as_uri())
+    tab.locator("table.gh-stacked").wait_for()
+    assert tab.locator(".table-wrapper").evaluate("frame => frame.scrollWidth <= frame.clientWidth")
+    assert tab.locator("td[data-label=Python]").inner_text() == 'fit.means("a").versus("control")'
+    tab.set_viewport_size({"width": 1280, "height": 740})
+    tab.locator("table:not(.gh-stacked) thead").wait_for()
 
 
 @pytest.mark.parametrize("name", ["interaction-fill-table", "random-spend-effort"])
