@@ -7,6 +7,7 @@ import pandas as pd
 from glmhelpers.design.columns import as_data, take_columns
 from glmhelpers.display.arguments import guided
 from glmhelpers.errors import GLMError, listing, unknown
+from glmhelpers.reading.values import caution_on_bounds
 
 
 @guided
@@ -82,6 +83,6 @@ def _as_numbers(name: str, column: pd.Series) -> pd.Series:
         raise GLMError(
             f"{name} should hold numbers, but it has {listing(map(repr, words))}. If a value is "
             f"missing there, read the file with missing=[{words[0]!r}]. If it is a slip, correct "
-            "it with replace=."
+            f"it with replace=.{caution_on_bounds(strays)}"
         )
     return values

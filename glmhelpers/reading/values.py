@@ -1,6 +1,7 @@
 """Deciding which columns are numbers, and which decimal mark each uses."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,8 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ý/0]+[!?]")
 def convert(columns: list[pd.Series], decimal: str | None, sep: str | None) -> dict[str, pd.Series]:
     """Turn each column into numbers if all its cells allow it, and into labels if not."""
     converted = {column.name: _whole(column) for column in columns if column.dtype == float}
-    numeric, file_marks = [], set()
+    numeric = []
+    file_marks: set[str] = set()
     for column in (column for column in columns if column.dtype != float):
         counts = tally(column)
         numbers = {cell: values for cell in counts if (values := readings(cell))}
@@ -37,10 +39,8 @@ def convert(columns: list[pd.Series], decimal: str | None, sep: str | None) -> d
     for column, numbers, errors in numeric:
         mark = _decimal_mark(column, numbers, decimal, file_marks, sep)
         _check_spelling(column, list(numbers), errors)
-        values = {
-            cell: read.get(mark, read.get(OTHER_MARK[mark])) for cell, read in numbers.items()
-        }
-        converted[column.name] = _whole(mapped(column, values.get, float))
+        chosen = {cell: read[mark if mark in read else min(read)] for cell, read in numbers.items()}
+        converted[column.name] = _whole(mapped(column, chosen.get, float))
     return converted
 
 
@@ -50,8 +50,15 @@ def _with_words(column: pd.Series, words: list[Cell]) -> pd.Series:
         f"{where(column, words[0])}{others} among numbers, so the whole column was read as text. "
         f"Give missing=[{listing(map(repr, words), 5)}], or the right number with "
         f"replace={{{column.name!r}: {{{words[0]!r}: ...}}}}; for labels, text={column.name!r}."
+        + caution_on_bounds(words)
     )
     return as_text(column)
+
+
+def caution_on_bounds(words: Iterable[Cell]) -> str:
+    """A value such as <5 is known to be low, so it must not be taken for a missing one."""
+    bound = next((word for word in words if str(word).startswith(tuple("<>≤≥"))), None)
+    return f" But {bound!r} is not missing: leaving it out would bias the means." if bound else ""
 
 
 def _decimal_mark(

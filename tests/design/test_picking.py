@@ -26,6 +26,7 @@ def test_an_order_of_levels_is_kept():
     [
         (["1", "died", "3"], r"it has 'died'\. .*missing=\['died'\]"),
         (["1,5", "died", "3,5"], r"it has 'died'\."),
+        (["7", "<5", "lost"], r"missing=\['lost'\].*'<5' is not missing"),
         (["1", "2..5", "3"], r"it has '2\.\.5'"),
         (pd.date_range("2020-01-01", periods=3), "dates"),
     ],

@@ -294,6 +294,12 @@ DOUBTS = {
         {"missing": ["lost"]},
         with_gain(1.5, 2, None, 4.25),
     ),
+    "value below a limit": (
+        CLEAN.replace("1.5", "<2"),
+        "Row 2, column 'gain'.*'<2' is not missing",
+        {"replace": {"gain": {"<2": 1.5}}},
+        TABLE,
+    ),
     "stray word in the first row": (
         CLEAN.replace("1.5", "about 1.5"),
         "Row 2, column 'gain'.*replace=",
