@@ -134,6 +134,10 @@ def test_an_exercise_is_found_by_the_number_in_its_heading(exercise):
     assert gh.exercise(exercise.number) is gh.exercise(f"Exercise {exercise.number}") is exercise
 
 
+def test_an_exercise_is_found_by_its_whole_heading():
+    assert gh.exercise("Exercise 1.2: Finish the table").name == "one-way-table"
+
+
 @pytest.mark.parametrize(
     ("name", "said"), [(1.1, "in quotes"), ("1.99", 'has "1.1" to'), ("99.1", "has none")]
 )

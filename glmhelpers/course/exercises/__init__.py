@@ -20,7 +20,7 @@ def all_exercises() -> dict[str, Exercise]:
 
 def find_exercise(name: str) -> Exercise | None:
     """The exercise with this name or number, if there is one."""
-    number = name.casefold().removeprefix("exercise").strip()
+    number = name.casefold().removeprefix("exercise").partition(":")[0].strip()
     numbered = (found for found in all_exercises().values() if found.number == number)
     return all_exercises().get(name) or next(numbered, None)
 
