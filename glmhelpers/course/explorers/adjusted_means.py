@@ -94,6 +94,8 @@ def draw(figure: Figure, imbalance: float, slope: float, effect: float, noise: f
 
 EXPLORER = Explorer(
     "covariate imbalance against raw and adjusted means",
+    "Two groups with parallel lines against a covariate, beside their raw and adjusted "
+    "differences. Imbalance in the covariate moves the raw difference, and not the adjusted one.",
     draw,
     {
         "imbalance": Slider("imbalance", -15, 15, 10),

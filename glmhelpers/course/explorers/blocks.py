@@ -88,6 +88,8 @@ def draw(figure: Figure, between: float, effect: float, noise: float, blocks: in
 
 EXPLORER = Explorer(
     "variation between blocks against the two analyses",
+    "A line joins each block's two treatments, beside the intervals with and without blocks. As "
+    "the blocks differ more, only the interval that ignores them grows.",
     draw,
     {
         "between": Slider("sd of blocks", 0, 10, 4, step=0.5),

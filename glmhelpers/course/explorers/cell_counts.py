@@ -105,6 +105,8 @@ def draw(figure: Figure, pattern: str, **counts: int) -> None:
 
 EXPLORER = Explorer(
     "cell counts against sums of squares of types I, II and III",
+    "Four cell means with their counts, beside each term's sum of squares under types I, II and "
+    "III. The types agree when the counts are equal, and can part when they are not.",
     draw,
     {
         **{cell: Slider(f"n in {cell[:2]}, {cell[2:]}", 2, 30, n) for cell, n in COUNTS.items()},

@@ -71,6 +71,8 @@ def draw(figure: Figure, s: float, n: int, **means: float) -> None:
 
 EXPLORER = Explorer(
     "cell means against the profiles and the ANOVA table",
+    "Two profiles of three cell means, beside their ANOVA table. The further the profiles are "
+    "from parallel, the larger the interaction's sum of squares.",
     draw,
     {
         **{cell: Slider(f"mean {cell[:2]}, {cell[2:]}", 0, 20, y) for cell, y in CELLS.items()},

@@ -84,6 +84,8 @@ def draw(figure: Figure, coding: str, data: str) -> None:
 
 EXPLORER = Explorer(
     "the coding against the design matrix and the coefficients",
+    "A design matrix and its fitted means, above each coefficient as a weighted sum of cell "
+    "means. A new coding changes the matrix and the coefficients, but no fitted mean.",
     draw,
     {
         "coding": Choice("coding", ("treatment", "last", "sum", "helmert", "none"), "treatment"),

@@ -55,11 +55,13 @@ class Explorer:
     Attributes
     ----------
     title : what moves against what. A saved output is known by it, so it must not change
+    alt : what the picture shows, at any setting, for a reader who cannot see it
     draw : takes a Figure and, by keyword, the value of each of the `controls`
     main : the key of the control that still moves on the site and in the decks; else the first
     """
 
     title: str
+    alt: str
     draw: Callable[..., None]
     controls: dict[str, Slider | Choice | Switch]
     size: tuple[float, float] = (8.4, 3.8)
@@ -112,7 +114,7 @@ class Explorer:
             forms[WIDGET_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": model}
         else:
             print(STILL)
-        display(forms, raw=True, metadata={"image/png": {"alt": self.title}})
+        display(forms, raw=True, metadata={"image/png": {"alt": self.alt}})
 
     def widget(self, first_picture: bytes) -> Any:
         """The controls above an image, which is replaced whole so that nothing flickers."""

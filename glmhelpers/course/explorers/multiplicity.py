@@ -118,6 +118,8 @@ def _signed_root(y: np.ndarray) -> np.ndarray:
 
 EXPLORER = Explorer(
     "familywise error against the number of groups",
+    "The chance of a false difference against the number of groups, for five methods. With no "
+    "adjustment it climbs steeply; Tukey, Bonferroni and Scheffé hold it at α or below.",
     draw,
     {
         "groups": Slider("groups", 2, MOST_GROUPS, 6),

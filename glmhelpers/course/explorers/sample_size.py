@@ -88,6 +88,8 @@ def draw(figure: Figure, n: int, groups: int, difference: int, noise: int, alpha
 
 EXPLORER = Explorer(
     "power against sample size",
+    "Power rises towards 1 as the groups grow. Beside it are the densities of F with equal and "
+    "with unequal means; the shaded part of the second is the power.",
     draw,
     {
         "n": Slider("n per group", 2, LARGEST_N, 6),

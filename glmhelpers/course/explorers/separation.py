@@ -77,6 +77,8 @@ def draw(figure: Figure, separation: float, noise: float, n: int, sample: int) -
 
 EXPLORER = Explorer(
     "separation, noise and sample size against F",
+    "Three groups of observations, beside the null density of F with their F marked. F moves into "
+    "the tail as the means part, the noise falls or the groups grow.",
     draw,
     {
         "separation": Slider("separation", 0, 10, 4, step=0.5),

@@ -102,6 +102,8 @@ def draw(figure: Figure, similarity: float, rows: int, units: int, sample: int) 
 
 EXPLORER = Explorer(
     "similarity within units against false alarms",
+    "Observations in a column for each unit, beside the rates of false alarms. As a unit's rows "
+    "grow alike, the test on all rows raises more; the test on averages stays at 5%.",
     draw,
     {
         "similarity": SIMILARITY,

@@ -72,7 +72,7 @@ class Gallery:
             f'<figure class="gh-explorer" data-frames="{escape(json.dumps(addresses))}" '
             f'data-settings="{escape(json.dumps(settings))}">'
             f"<label data-prevent-swipe><span>{escape(control.label)}</span>{box}</label>"
-            f'<img src="{addresses[start]}" alt="{escape(caption)}">'
+            f'<img src="{addresses[start]}" alt="{escape(explorer.alt)}">'
             + (f"<figcaption>Held fixed here: {escape(held)}.</figcaption>" if held else "")
             + "</figure>"
         )

@@ -104,6 +104,7 @@ def test_a_call_saves_one_output_with_a_picture_and_fixed_text(saved_notebook):
     for cell, subject in zip(cells, EXPLORERS.values(), strict=True):
         (output,) = cell.outputs
         assert output.data["text/plain"] == f"Explorer: {subject.title}"
+        assert output.metadata["image/png"]["alt"] == subject.alt
         assert output.data["image/png"].startswith("iVBORw0KGgo")  # PNG's signature in base 64
 
 
