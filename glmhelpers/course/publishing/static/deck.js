@@ -17,6 +17,17 @@ function fit(page) {
   }
 }
 
+// A browser may break a line between a formula and the comma after it.
+function keepPunctuation(formula) {
+  const text = formula.nextSibling;
+  const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[,.;:?!)]+/);
+  if (!marks) return;
+  text.splitText(marks[0].length);
+  const unbroken = Object.assign(document.createElement("span"), { className: "unbroken" });
+  formula.before(unbroken);
+  unbroken.append(formula, text);
+}
+
 // A control that kept the focus would take the arrow keys, and the clicker would stop working.
 document.addEventListener("pointerup", (event) => event.target.matches("input") && event.target.blur());
 document.addEventListener("change", (event) => event.target.matches("select") && event.target.blur());
@@ -33,6 +44,7 @@ window.MathJax = {
       await MathJax.startup.defaultPageReady();
       // The speaker's window lacks the style that hides each formula's copy for screen readers.
       document.querySelectorAll(".notes mjx-assistive-mml").forEach((copy) => copy.remove());
+      document.querySelectorAll(".page span.math.inline").forEach(keepPunctuation);
       await loaded;
       document.querySelectorAll(".page").forEach(fit);
       document.body.classList.remove("measuring");
