@@ -182,10 +182,10 @@ def whole_analysis(data: pd.DataFrame) -> Task:
     simple = fit.means("flour", by="oven").versus("brown", adjust="none").table.loc["hot"].iloc[0]
     main = fit.means("flour").versus("brown", adjust="none").table.iloc[0]
     return Task(
-        "`data` has the simulated `height`, in mm, of loaves baked with every combination of "
-        "`oven`, `flour` and `yeast`. Fit the model with all interactions and find $F$ for the "
-        "three-factor term. Then, from the same fit, estimate white minus brown flour in the hot "
-        "oven, averaged over the yeasts, and give its standard error.",
+        "`data` has the simulated `height`, in mm, of loaves mixed and baked one at a time, with "
+        "every combination of `oven`, `flour` and `yeast`. Fit the model with all interactions and "
+        "find $F$ for the three-factor term. Then, from the same fit, estimate white minus brown "
+        "flour in the hot oven, averaged over the yeasts, and give its standard error.",
         Numbers(
             {"F": f, "estimate": simple["estimate"], "se": simple["se"]},
             {
@@ -275,7 +275,7 @@ def sample_size(data: pd.DataFrame) -> Task:
     hardest = [0.0, 5, 5, 10]
     size = needed(hardest)
     return Task(
-        "`data` is a pilot study of weight `gain`, in grams, on four `diet`s. Take its $s$, "
+        "`data` is a pilot study of weight `gain`, in grams, on four diets (`diet`). Take its $s$, "
         "unrounded, as the true $\\sigma$. The main study will use the $F$ test at "
         "$\\alpha = 0.05$, and must have power of at least 0.9 whenever the best and worst diets "
         "differ by 10 grams, wherever the other two lie. How many animals does each diet need?",
