@@ -270,9 +270,7 @@ def latin_square(data: pd.DataFrame) -> Task:
             dict(zip(["F", "df"], results("cow + period + feed"), strict=True)),
             {
                 "The periods are blocks too. Yields drift with time.": results("cow + feed"),
-                "The cows are blocks too. Some give far more than others.": results(
-                    "period + feed"
-                ),
+                "The cows are blocks too. Some give more than others.": results("period + feed"),
                 "That ignores both cows and periods, so both count as noise.": results("feed"),
             },
         ),
