@@ -217,7 +217,7 @@ def split_plot(data: pd.DataFrame) -> Task:
 def write_model(data: pd.DataFrame) -> Task:
     return Task(
         "Sixteen classes each get one of two teaching methods, at random. Every child is tested "
-        "in autumn, winter and spring. Which formula is right?",
+        "in autumn, winter and spring. Which of these formulas is best?",
         Choice(
             "`score ~ method * season + (1 | classroom / child)`",
             {
