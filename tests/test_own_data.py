@@ -130,6 +130,23 @@ def test_pairs_in_a_wide_table(analyse):
     assert chapter["anova"]["p"]["Drug"] == like_r(0.00283289)
 
 
+def test_the_empty_cells_of_a_wide_table_are_counted(analyse, capsys):
+    wide = gh.load("sleep").pivot(index="patient", columns="drug", values="extra")
+    wide.iloc[:3, 1] = None
+    text = analyse(wide.reset_index(), "extra", ["drug"], wide=True, unit=["patient"])["text"]
+    assert "17 complete rows, 3 left out" in capsys.readouterr().out
+    assert "Empty cells left out of the wide sheet: 3." in text
+
+
+def test_people_who_repeat_every_treatment(analyse):
+    study = gh.load("reaction").assign(half=lambda rows: rows["day"] // 5)
+    design = {"unit": ["subject", "half"], "blocks": ["subject"]}
+    chapter = analyse(study, "reaction", ["half"], **design)
+    averages = study.pivot_table("reaction", "subject", "half", observed=True)
+    assert chapter["anova"]["p"]["half"] == like_r(stats.ttest_rel(averages[0], averages[1]).pvalue)
+    assert "F(1, 17)" in chapter["text"]
+
+
 @pytest.mark.parametrize("factors", [["origin", "Level"], ["Level", "origin"]])
 def test_either_factor_of_a_wide_table_can_come_first(analyse, factors):
     grass = gh.load("grass")
