@@ -81,9 +81,10 @@ def tests_that_disagree(data: pd.DataFrame) -> Task:
     f, df, p = welch("fill ~ machine", data).table.loc["machine", ["F", "df_resid", "p"]]
     spread = data.groupby("machine")["fill"].std()
     return Task(
-        "`data` has the simulated `fill`, in ml, of bottles from three `machine`s. A one-way ANOVA "
-        f"gives {anova.report()}. Look at the groups' sizes and spreads, and decide which test of "
-        "equal means suits them. Give that test's $F$ and its denominator degrees of freedom.",
+        "Three machines fill bottles. `data` has each bottle's `machine` and its simulated `fill`, "
+        f"in ml. A one-way ANOVA gives {anova.report()}. Look at the groups' sizes and spreads, "
+        "and decide which test of equal means suits them. Give that test's $F$ and its denominator "
+        "degrees of freedom.",
         Numbers(
             {"F": f, "df": df},
             {
@@ -158,7 +159,7 @@ def cooks_distance(data: pd.DataFrame) -> Task:
     pull = h / (1 - h) / fit.rank
     return Task(
         "Exam marks in three classes are fitted by parallel lines on IQ, `mark ~ classroom + iq`, "
-        f"with $s = {s}$. One student has residual {e} and leverage {h}. Find that student's "
+        f"with $s = {s}$. One student has residual ${e}$ and leverage {h}. Find that student's "
         "standardised residual and Cook's distance.",
         Numbers(
             {"standardised": standardised, "distance": standardised**2 * pull},
