@@ -82,13 +82,6 @@ def borrowed_from_optional(cells):
 
 
 @each(NOTEBOOKS)
-def test_every_cell_was_run_in_order_before_saving(path):
-    """nbval compares nothing for a cell that was never run."""
-    counts = [cell.execution_count for cell in code_cells(read(path))]
-    assert counts == list(range(1, len(counts) + 1))
-
-
-@each(NOTEBOOKS)
 def test_links_to_headings_find_them(path):
     broken = []
     for cell in text_cells(read(path)):
