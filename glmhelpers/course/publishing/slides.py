@@ -70,7 +70,7 @@ def _sections(slides: list[Slide], gallery: Gallery) -> str:
         is_new = slide.heading.startswith(OPTIONAL) and slide.heading != slides[number - 1].heading
         if is_new or number == branch + 1:
             link = f'<a href="#/s{number}">{_heading(slide)}</a>'
-            links[branch] += f"<span>Going deeper: {link}</span>"
+            links[branch] += f"<span>{'' if links[branch] else 'Going deeper: '}{link}</span>"
             menu += f"<li>{link}</li>"
     main, optional = "", ""
     for number, slide in enumerate(slides):

@@ -17,15 +17,16 @@ function fit(page) {
   }
 }
 
-// A browser may break a line between a formula and the comma after it.
+// A browser may break a line between a formula and the bracket or comma beside it.
 function keepPunctuation(formula) {
-  const text = formula.nextSibling;
-  const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[,.;:?!)]+/);
-  if (!marks) return;
-  text.splitText(marks[0].length);
+  const [before, after] = [formula.previousSibling, formula.nextSibling];
+  const opening = before?.data?.match(/\($/), closing = after?.data?.match(/^[,.;:?!)]+/);
+  const parts = [formula];
+  if (opening) parts.unshift(before.splitText(opening.index));
+  if (closing) parts.push(after.splitText(closing[0].length).previousSibling);
   const unbroken = Object.assign(document.createElement("span"), { className: "unbroken" });
-  formula.before(unbroken);
-  unbroken.append(formula, text);
+  parts[0].before(unbroken);
+  unbroken.append(...parts);
 }
 
 // A control that kept the focus would take the arrow keys, and the clicker would stop working.
