@@ -128,7 +128,7 @@ def log_scale(data: pd.DataFrame) -> Task:
         Numbers(
             {"ratio": ratio, "lower": lower, "upper": upper},
             {
-                "Those are differences of logs. Exponentiate them to get ratios.": list(logs),
+                "Those are differences of logs. Use np.exp to get ratios.": list(logs),
                 "That is plain over sweet.": [1 / ratio, 1 / upper, 1 / lower],
                 "log is the natural logarithm, so undo it with exp, not a power of 10.": list(
                     10**logs
