@@ -58,6 +58,14 @@ def choose_scale(data: pd.DataFrame) -> Task:
                 "That is the raw scale, where the spread grows with the mean.": [1, raw_f],
                 "The power is right, but that F is from the raw scale. Fit again.": [power, raw_f],
                 "That is the best power. Give the plain one inside its interval.": [best, f],
+                **{
+                    f"{scale} is the power {other:g}, which is outside the Box–Cox interval.": [
+                        other,
+                        _f_ratio(f"{scale} ~ strain", data),
+                    ]
+                    for other, scale in SCALES.items()
+                    if other != power
+                },
             },
         ),
         lesson=f"The interval runs from {lower:.2f} to {upper:.2f}. Now look at the residuals of "
