@@ -94,7 +94,8 @@ def make_it_estimable(data: pd.DataFrame) -> Task:
     hints=[
         "Write each estimate as a weighted sum of the five observations. Its variance is σ² times "
         "the sum of the squared weights.",
-        "Least squares gives observation i the weight (xᵢ − x̄) / Σ(x − x̄)².",
+        "For least squares, use Theorem 4. X has a column of ones and a column of x, G is the "
+        "inverse of XᵀX, and c = (0, 1) picks out the slope.",
     ],
 )
 def rival_to_least_squares(data: pd.DataFrame) -> Task:
