@@ -203,6 +203,7 @@ def interval_for_a_mean(data: pd.DataFrame) -> Task:
             t_pooled * se,
             {
                 "You used 1.96. Since s is estimated, the multiplier comes from t.": 1.96 * se,
+                "You used 2, which is only rough. Find t* on the df of s.": 2 * se,
                 "You used the FS values alone. The model pools all the groups to estimate σ.": (
                     t_own * own.sem()
                 ),
