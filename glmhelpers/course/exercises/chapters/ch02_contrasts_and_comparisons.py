@@ -216,6 +216,7 @@ def bonferroni_margin(data: pd.DataFrame) -> Task:
                 "You shared the 5% among the intervals, but each has two tails.": (
                     margin(0.05 / (k - 1))
                 ),
+                "That is the whole width of the interval. The margin is half.": 2 * right,
                 "That is the multiplier. Multiply it by the standard error.": right / se,
                 "You divided by the number of groups. Count the comparisons.": margin(0.025 / k),
                 "You paid for all six pairs. Only three of them were planned.": (
