@@ -203,6 +203,8 @@ def decode_a_coding(data: pd.DataFrame) -> Task:
                     inverse[1].tolist()
                 ),
                 "Those weights give β₃. Look one dose lower.": inverse[3].tolist(),
+                "Medium minus none is β₁ + β₂, since the medium row has a 1 for x₁ too. Which dose "
+                "differs from medium only in x₂?": (inverse[1] + inverse[2]).tolist(),
                 "Those weights give −β₃. If you inverted a matrix, read a row, not a column.": (
                     inverse[:, 2].tolist()
                 ),
