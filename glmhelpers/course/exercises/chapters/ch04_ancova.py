@@ -81,6 +81,12 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
                     n - k,
                     n - 1,
                 ],
+                "The total has n − 1 df, not n: the overall average costs one.": [
+                    1,
+                    k - 1,
+                    n - k,
+                    n,
+                ],
                 "The intercept already gives one line its height, so method adds k − 1 columns.": [
                     1,
                     k,
