@@ -46,6 +46,9 @@ window.MathJax = {
       // The speaker's window lacks the style that hides each formula's copy for screen readers.
       document.querySelectorAll(".notes mjx-assistive-mml").forEach((copy) => copy.remove());
       document.querySelectorAll(".page span.math.inline").forEach(keepPunctuation);
+      for (const cell of document.querySelectorAll(".page td")) {
+        if (/^\S+e-\d+$/.test(cell.textContent)) cell.classList.add("unbroken"); // 7.0e-27
+      }
       await loaded;
       document.querySelectorAll(".page").forEach(fit);
       document.body.classList.remove("measuring");
