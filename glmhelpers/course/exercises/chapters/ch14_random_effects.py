@@ -39,9 +39,9 @@ def average_first(data: pd.DataFrame) -> Task:
     )
     against_fish = lm("weight ~ diet + tank", data).anova().table.loc["diet", "F"]
     return Task(
-        "Each `diet` is given to four `tank`s, chosen at random, with eight fish in each. `data` "
-        "has the simulated `weight` of every fish, in grams. Find the right $F$ for diet, and its "
-        "error df.",
+        "Each `diet` is given to four tanks, chosen at random, with eight fish in each `tank`. "
+        "`data` has the simulated `weight` of every fish, in grams. Find the right $F$ for diet, "
+        "and its error df.",
         Numbers(
             {"F": f, "df": len(tanks) - 3},
             {
