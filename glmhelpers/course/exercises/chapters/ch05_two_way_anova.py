@@ -23,7 +23,7 @@ chapter = Chapter(5)
 def describe_the_design(data: pd.DataFrame) -> Task:
     return Task(
         "Suppose that each of 27 honeybees is kept by itself at 20, 30 or 40 °C and fed 20, 40 or "
-        "60% sucrose. Lots are drawn so that three bees get each combination, and the energy that "
+        "60% sucrose. Each combination goes to three bees chosen at random, and the energy that "
         "each bee spends is recorded. What is the experimental unit, and what is the treatment "
         "structure?",
         Choice(
@@ -215,6 +215,11 @@ def two_sizes(data: pd.DataFrame) -> Task:
                 "denominator.": [f, partial, share],
                 "The denominator of partial η² has the factor's own sum of squares in it, as well "
                 "as SSE.": [f, share, drink / sse],
+                "The residual df are the people minus the cells, not the people minus 1.": [
+                    drink / (sse / 29),
+                    share,
+                    partial,
+                ],
                 "F compares mean squares. Divide each sum of squares by its df first.": [
                     drink / sse,
                     share,
@@ -243,7 +248,7 @@ def read_the_coefficients(data: pd.DataFrame) -> Task:
     cell, gap = start + high + long, high - medium
     rows = "\n".join(f"| `{name}` | {value:.3f} |" for name, value in coef.items())
     return Task(
-        "An engine's output of noxious `gas` was measured at three pre-chamber `volume` ratios "
+        "An engine's output of harmful `gas` was measured at three values of chamber `volume` "
         "(low, medium, high) and three values of injection `time` (short, medium, long). "
         "The model "
         "`gas ~ volume + time` has these coefficients under treatment coding. What mean does it "
