@@ -141,11 +141,15 @@ def fill_the_table(data: pd.DataFrame) -> Task:
         "question mark, the upper one first.\n\n| | B1 | B2 | B3 |\n|:--|--:|--:|--:|\n"
         f"| A1 | {m11} | {m12} | |\n| A2 | ? | {m22} | {m23} |\n| A3 | ? | | {m33} |",
         Numbers(
-            {"mu21": m21, "mu31": m21 + second_step},
+            {"row A2": m21, "row A3": m21 + second_step},
             {
                 "You took the steps between rows backwards.": [
                     m11 - first_step,
                     m11 - first_step - second_step,
+                ],
+                "The first step has the wrong sign. In column B2, take row A1 from row A2.": [
+                    m11 - first_step,
+                    m11 - first_step + second_step,
                 ],
                 "Additivity makes a step the same in every column. It does not make the step to "
                 "row 3 equal the step to row 2.": [m21, m21 + first_step],
@@ -278,6 +282,8 @@ def cell_by_cell(data: pd.DataFrame) -> Task:
                 "difference among the young alone.": [gaps.mean(), elderly - young],
                 "Your second number is the gender difference among the elderly. The coefficient "
                 "is how far that exceeds the difference among the young.": [young, elderly],
+                "Your first number averages over the ages, and your second is the gap among the "
+                "elderly. Start from the gap among the young.": [gaps.mean(), elderly],
                 "You measured both from the average over ages. Treatment coding measures from the "
                 "reference level.": [gaps.mean(), elderly - gaps.mean()],
             },
@@ -353,17 +359,17 @@ def change_the_scale(data: pd.DataFrame) -> Task:
     return Task(
         "`data` holds the simulated `growth` of bacterial cultures, for each `strain` in a plain "
         "and a rich `medium`. Find the $F$ for interaction for `growth`, and then for its "
-        "logarithm. From the additive model for the logarithm, estimate the factor by which the "
+        "logarithm. From the additive model for the logarithm, estimate the number by which the "
         "rich medium multiplies growth.",
         Numbers(
-            {"raw F": raw_f, "log F": log_f, "factor": np.exp(step)},
+            {"raw F": raw_f, "log F": log_f, "ratio": np.exp(step)},
             {
                 'That is a difference of logarithms. np.exp, or scale="response", gives a ratio.': [
                     raw_f,
                     log_f,
                     step,
                 ],
-                "That factor is plain over rich.": [raw_f, log_f, np.exp(-step)],
+                "That ratio is plain over rich.": [raw_f, log_f, np.exp(-step)],
                 "log in a formula is the natural logarithm. Undo it with exp, not a power of 10.": [
                     raw_f,
                     log_f,
@@ -371,7 +377,7 @@ def change_the_scale(data: pd.DataFrame) -> Task:
                 ],
             },
         ),
-        lesson="The interaction is significant on one scale and not on the other. One factor now "
+        lesson="The interaction is significant on one scale and not on the other. One ratio now "
         "describes all three strains.",
         p_values=[raw_p, log_p],
         holds=raw_p < 0.05 < log_p,
