@@ -42,7 +42,7 @@ def _counts_table(counts: pd.DataFrame) -> str:
         'Get the cell averages from data.pivot_table("score", "drug", "severity"), and the counts '
         "from pd.crosstab.",
         "Types II and III both average the three simple effects. Type II weights each by "
-        "n₁n₂ / (n₁ + n₂), and type III weights them equally.",
+        "1 / (1/n₁ + 1/n₂), and type III weights them equally.",
     ],
 )
 def three_differences(data: pd.DataFrame) -> Task:
@@ -71,7 +71,7 @@ def three_differences(data: pd.DataFrame) -> Task:
                     simple.mean(),
                 ],
                 "For type II you weighted by column totals. A simple effect is only as precise "
-                "as its two cells allow: use n₁n₂ / (n₁ + n₂).": [raw, by_totals, simple.mean()],
+                "as its two cells allow: use 1 / (1/n₁ + 1/n₂).": [raw, by_totals, simple.mean()],
                 "Your type III is the simple effect in mild cases alone. Average all three.": [
                     raw,
                     additive,
@@ -152,6 +152,8 @@ def type_one_weights(data: pd.DataFrame) -> Task:
                 ),
                 "You weighted both drugs by the column totals. Type I gives each drug its own "
                 "mix of patients.": (sign * n.sum(axis=0)).ravel(),
+                "The sizes are right, but a contrast subtracts. Give the old drug's three "
+                "weights a minus sign.": (n / n.sum(axis=1, keepdims=True)).ravel(),
                 "Those weights do not sum to zero. Divide each count by its own row's total.": (
                     (sign * n).ravel()
                 ),
