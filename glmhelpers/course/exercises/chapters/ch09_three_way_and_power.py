@@ -231,12 +231,12 @@ def power_by_hand(data: pd.DataFrame) -> Task:
     return Task(
         f"A planned experiment has {k} groups of {size}. Suppose that the true means are "
         f"{', '.join(map(str, means))} and that $\\sigma = {sigma}$. Without `gh.power`, find the "
-        "noncentrality $\\lambda$, as scipy defines it, and the power of the $F$ test at "
+        "noncentrality $\\lambda$ and the power of the $F$ test at "
         "$\\alpha = 0.05$, as a proportion.",
         Numbers(
             dict(zip(["noncentrality", "power"], with_power(noncentrality), strict=True)),
             {
-                "You divided by 2σ². Some books do, but scipy's λ has σ² alone.": with_power(
+                "You divided by 2σ². Some books do, but our λ has σ² alone.": with_power(
                     noncentrality / 2
                 ),
                 "Each squared deviation counts once for every observation in its group.": (
@@ -247,6 +247,8 @@ def power_by_hand(data: pd.DataFrame) -> Task:
                     noncentrality,
                     1 - with_power(noncentrality)[1],
                 ],
+                "Your λ is right, but 3 and 20 were the corn's df. Use this experiment's k − 1 "
+                "and n − k.": [noncentrality, f_power(3, 20, noncentrality, 0.05)],
                 "That is a percentage. Give the power as a proportion.": [
                     noncentrality,
                     100 * with_power(noncentrality)[1],
