@@ -4,6 +4,7 @@ import json
 import pkgutil
 import re
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,6 +43,13 @@ def test_solution_is_accepted_and_each_mistake_is_named(exercise):
     assert_judges_rightly(task.answer)
     for message, wrong in task.answer.mistakes.items():
         assert exercise.check(wrong).message == message
+
+
+def test_an_answer_that_a_release_accepted_is_still_right():
+    """Students have these answers in their own notebooks."""
+    stored = Path(__file__).with_name("released_answers.json").read_text(encoding="utf-8")
+    answers = json.loads(stored)
+    assert [name for name in answers if not gh.exercise(name).check(answers[name])] == []
 
 
 @every_exercise

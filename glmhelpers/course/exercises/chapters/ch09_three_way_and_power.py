@@ -13,6 +13,7 @@ from glmhelpers.course.exercises.samples import Sample, from_model, invented
 from glmhelpers.model import lm
 from glmhelpers.planning.power import f_power
 from glmhelpers.procedures import power
+from glmhelpers.reading.datasets import load
 
 chapter = Chapter(9)
 
@@ -65,7 +66,8 @@ def three_way_contrast(data: pd.DataFrame) -> Task:
     )
 
 
-def _tanks(a: int, b: int, c: int, replicates: int) -> pd.DataFrame:
+def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
+    a, b, c, replicates = (int(size) for size in rng.integers([2, 2, 3, 2], [4, 5, 5, 5]))
     return _crossed(
         replicates,
         temperature=[25, 30, 35][:a],
@@ -74,14 +76,10 @@ def _tanks(a: int, b: int, c: int, replicates: int) -> pd.DataFrame:
     )
 
 
-def _draw_tanks(rng: np.random.Generator) -> pd.DataFrame:
-    return _tanks(*(int(size) for size in rng.integers([2, 2, 3, 2], [4, 5, 5, 5])))
-
-
 @chapter.exercise(
     "three-way-df",
     "Share out the degrees of freedom",
-    sample=Sample(lambda: _tanks(3, 2, 4, replicates=3), _draw_tanks),
+    sample=Sample(lambda: load("shrimp")[SHRIMP_FACTORS], _draw_tanks),
     on_paper=True,
     hints=[
         "A main effect has one df fewer than its levels. An interaction multiplies those df.",
@@ -96,8 +94,8 @@ def degrees_of_freedom(data: pd.DataFrame) -> Task:
     labels = ["A", "B", "C", "AB", "AC", "BC", "ABC", "residual", "total"]
     cell_counts = [(a + 1) * (b + 1), (a + 1) * (c + 1), (b + 1) * (c + 1), cells]
     return Task(
-        f"A new study will rear shrimp at {levels[0]} temperatures (A), {levels[1]} densities (B) "
-        f"and {levels[2]} salinities (C), with {n // cells} tanks for each combination. Give the "
+        f"Shrimp are reared at {levels[0]} temperatures (A), {levels[1]} densities (B) and "
+        f"{levels[2]} salinities (C), with {n // cells} tanks for each combination. Give the "
         "degrees of freedom of every row in the full ANOVA table.",
         Numbers(
             dict(zip(labels, [*terms, n - cells, n - 1], strict=True)),
