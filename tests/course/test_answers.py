@@ -138,9 +138,13 @@ def test_the_way_to_a_number_suits_what_was_given(given, advice):
     ("given", "said"),
     [
         ([2.5, 7.25], "1 of 2 is right. The size is right, so check the sign of: low."),
-        ([-2.5, 7.1], "1 of 2 is right. Close, so keep three significant digits in: high."),
+        (
+            [-2.5, 7.1],
+            "1 of 2 is right. Close, so check the method and keep three significant digits in: "
+            "high.",
+        ),
         ([-2.5, 70], "1 of 2 is right. Look again at: high."),
-        ([7.25, -2.5], "The numbers are right, but the order should be: low, high."),
+        ([7.25, -2.5], "Those numbers belong in other places. The order is: low, high."),
     ],
 )
 def test_each_wrong_entry_gets_its_own_advice(given, said):

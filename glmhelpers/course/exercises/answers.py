@@ -154,7 +154,7 @@ class Numbers(Answer):
         right = self.read(self.right)
         in_order = zip(sorted(given), sorted(self.right.values()), strict=True)
         if all(_gap(a, b, exact=isinstance(b, Integral)) < math.inf for a, b in in_order):
-            return f"The numbers are right, but the order should be: {listing(self.right)}."
+            return f"Those numbers belong in other places. The order is: {listing(self.right)}."
         entries = zip(self.right, given, self._gaps(given, right), strict=True)
         wrong = {label: value for label, value, gap in entries if gap == math.inf}
         signs = [label for label in wrong if _has_wrong_sign(wrong[label], self.right[label])]
@@ -162,7 +162,7 @@ class Numbers(Answer):
         others = [label for label in wrong if label not in signs + close]
         advice = {
             "The size is right, so check the sign of": signs,
-            "Close, so keep three significant digits in": close,
+            "Close, so check the method and keep three significant digits in": close,
             "Look again at": others,
         }
         good = len(right) - len(wrong)
