@@ -81,9 +81,9 @@ def components(data: pd.DataFrame) -> Task:
     trees, leaves, discs = lm("y ~ tree / leaf", data).anova().table["mean_sq"].iloc[:3].round(1)
     tree, leaf = (trees - leaves) / 12, (leaves - discs) / 3
     return Task(
-        "In a simulated survey, nitrogen is measured in 3 discs from each of 4 leaves from each of "
+        "A simulated survey measures nitrogen in 3 discs from each of 4 leaves from each of "
         f"8 trees. The mean squares are {trees} for trees, {leaves} for leaves within trees, and "
-        f"{discs} for discs within leaves. Estimate the three variance components.",
+        f"{discs} for discs within leaves. Estimate the variance components.",
         Numbers(
             {"tree": tree, "leaf": leaf, "disc": discs},
             {
@@ -217,7 +217,7 @@ def split_plot(data: pd.DataFrame) -> Task:
 def write_model(data: pd.DataFrame) -> Task:
     return Task(
         "Sixteen classes each get one of two teaching methods, at random. Every child is tested "
-        "in autumn, winter and spring. Which of these formulas is best?",
+        "in autumn, winter and spring. Which formula is best?",
         Choice(
             "`score ~ method * season + (1 | classroom / child)`",
             {
