@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from glmhelpers.checking.additivity import left_out_interactions
 from glmhelpers.design.formula import Term, term_label
 from glmhelpers.design.frame import Frame
 from glmhelpers.design.grid import Grid, is_ranked
@@ -38,9 +39,10 @@ def draft(
 ) -> list[str]:
     """Draft the paragraphs of a report, for you to check and put into your own words.
 
-    Whatever `fit.check()` failed or could not decide comes before the results. The test of the
-    means and their comparisons both come from `means`, so they are about the same quantities.
-    "Clearly" stands for p < .05.
+    Whatever `fit.check()` failed or could not decide comes before the results, as does a clear
+    interaction of two factors that an ordinary fit leaves out. The test of the means and their
+    comparisons both come from `means`, so they are about the same quantities. "Clearly" stands
+    for p < .05.
 
     Parameters
     ----------
@@ -148,6 +150,8 @@ def _checks(fit: Fit, basis: Basis, cautions: list[str]) -> Iterator[str]:
     checks = fit.check()
     allowed = checks.unequal_spread if isinstance(basis, Robust | SeparateVariances) else []
     failed = [sentence for sentence in checks.failed if sentence not in allowed]
+    if not isinstance(basis, Mixed | Robust):
+        cautions = [*cautions, *left_out_interactions(basis.solution)]
     if failed or cautions:
         yield "CAUTION: the results below are provisional."
         yield from [*cautions, *failed]
@@ -160,6 +164,11 @@ def _checks(fit: Fit, basis: Basis, cautions: list[str]) -> Iterator[str]:
     yield from checks.undecided
     independent = "units" if _units(basis) else "observations"
     yield f"The {independent} are assumed to be independent."
+    if isinstance(basis, Mixed) and any(np.ptp(g.units.sizes) for g in basis.groupings):
+        yield (
+            "The units have unequal numbers of observations. If some are missing, the reason is "
+            "assumed to depend only on what is in the model, and not on the missing values."
+        )
 
 
 def _interactions_and_curves(fit: Fit) -> Iterator[str]:

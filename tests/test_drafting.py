@@ -134,6 +134,28 @@ def test_a_caution_is_stated_and_nothing_reassures_beside_it():
     assert text.startswith("CAUTION") and "not randomised" in text and "No check" not in text
 
 
+def test_repeats_within_a_block_do_not_pass_for_replicates():
+    # Each cell holds its mean ± 1, so MSE is 2. The gaps 0, 0 and 12 give SS(person:task) = 96,
+    # and F(2, 6) = 24 has p = (1 + 24 / 3) ** -3.
+    table = pd.DataFrame({"person": sorted("pqr" * 4), "task": list("uuvv") * 3})
+    table["y"] = np.repeat([1, 1, 5, 5, 2, 14], 2) + np.tile([-1, 1], 6)
+    text = gh.draft(gh.lm("y ~ person + task", table))[1]
+    assert text.startswith("CAUTION") and "person and task, which the data show (p = .001)" in text
+    parallel = table.assign(y=np.repeat([1, 3, 5, 7, 2, 4], 2) + np.tile([-1, 1], 6))
+    for formula, rows in [("*", table), ("+", table[::2]), ("+", parallel)]:
+        assert "leaves out" not in text_of(gh.lm(f"y ~ person {formula} task", rows))
+
+
+def test_a_failed_spread_is_not_also_called_unchecked():
+    fit = gh.lm("y ~ a", {"a": list("pppqqq"), "y": [0.999, 1, 1.001, 4, 5, 6]})
+    assert "variances differ" in text_of(fit) and "spreads are equal" not in text_of(fit)
+
+
+def test_dropouts_bring_their_assumption(trial):
+    assert "missing" not in text_of(gh.mixed("y ~ b + (1 | id)", trial))
+    assert "not on the missing values" in text_of(gh.mixed("y ~ b + (1 | id)", trial[1:]))
+
+
 def test_full_headings_change_nothing_else():
     anova = CORN.anova()
     short, full = anova.to_csv().splitlines(), anova.to_csv(headings="full").splitlines()

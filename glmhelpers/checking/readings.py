@@ -139,10 +139,16 @@ class Checks(Result):
             for f in findings
             if f.verdict == "failed" and f.check in OF_SPREAD
         ]
+        # A glaring ratio of variances has settled what the test of spread could not.
+        settled = {
+            ("Brown-Forsythe", f.qualifier)
+            for f in findings
+            if (f.check, f.verdict) == ("variance ratio", "failed")
+        }
         self.undecided = [
             _fill(f"There are too few observations to check {DOUBTS[f.check]}.", f)
             for f in findings
-            if f.verdict == "undecided"
+            if f.verdict == "undecided" and (f.check, f.qualifier) not in settled
         ]
         if not findings:
             self.undecided = ["The residuals say nothing about the errors, so nothing was checked."]
