@@ -74,8 +74,8 @@ def clean_product(left: np.ndarray, right: np.ndarray, noise: float = CANCELLED)
 
 def row_products(blocks: list[np.ndarray], rows: int) -> np.ndarray:
     """Every product of one column from each block, row by row; the first block runs fastest."""
-    result = np.ones((rows, 1))
-    for block in blocks:
+    result, *others = blocks or [np.ones((rows, 1))]
+    for block in others:
         width = block.shape[1] * result.shape[1]
         result = (block[:, :, None] * result[:, None, :]).reshape(rows, width)
     return result

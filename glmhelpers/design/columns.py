@@ -45,5 +45,5 @@ def take_columns(data: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.Serie
             raise error
         if spellings.count(spelling) > 1:
             raise GLMError(f"Several columns are called {name!r}. Rename all but one.")
-        columns[name] = plain_column(data[labels[spellings.index(spelling)]])
+        columns[name] = plain_column(data.iloc[:, spellings.index(spelling)])
     return columns

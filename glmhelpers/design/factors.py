@@ -31,14 +31,15 @@ class Factor:
     @classmethod
     def from_column(cls, name: str, column: pd.Series) -> "Factor":
         """A categorical keeps its order. Other levels are sorted by `on_rows`."""
-        is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        array = column.array
+        is_categorical = isinstance(array, pd.Categorical)
         if is_categorical:
-            codes, found = column.array.codes.copy(), column.array.categories
+            codes, found = array.codes.copy(), array.categories
         else:
             # Arrow codes its own text quickly; anything else is quickest as a numpy array.
             is_arrow = getattr(column.dtype, "storage", None) == "pyarrow"
             try:
-                codes, found = pd.factorize(column.array if is_arrow else np.asarray(column.array))
+                codes, found = pd.factorize(array if is_arrow else np.asarray(array))
             except TypeError:
                 raise GLMError(
                     f"Column {name!r} must hold one label or number in each row."

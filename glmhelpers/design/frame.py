@@ -127,7 +127,7 @@ def model_frame(
         raise GLMError('weights is the name of a column, as in weights="w".')
     data = as_pandas(data)
     names = data if isinstance(data, pd.DataFrame | Mapping) else []
-    formula = parse(text, [str(name) for name in names if name not in (weights, *groupings)])
+    formula = parse(text, (str(name) for name in names if name not in (weights, *groupings)))
     data = as_data(data)
     mentioned = [
         name for v in (formula.response, *formula.variables.values()) for name in v.columns

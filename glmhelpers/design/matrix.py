@@ -184,7 +184,7 @@ class Design:
         if working:
             covariates = {name: x - self.origin(name) for name, x in covariates.items()}
         blocks = [self.term_rows(term, codes, count, covariates) for term in self.terms]
-        return np.hstack([np.empty((count, 0)), *blocks])
+        return np.concatenate([np.empty((count, 0)), *blocks], axis=1)
 
     def stand_in_rows(self) -> tuple[np.ndarray, np.ndarray]:
         """The working matrix on the cells' stand-in rows, and a natural length for each column.
@@ -202,7 +202,7 @@ class Design:
             values = sum(
                 weight * cells.products[part] for part, weight in _shifted(whole, uncentred)
             )
-            rows[:, columns] *= np.reshape(values, (-1, 1))
+            rows[:, columns] *= np.asarray(values)[..., None]
             lengths[columns] *= np.sqrt(np.dot(values, values) / cells.weights.sum())
         lengths[lengths == 0] = 1
         return rows, lengths

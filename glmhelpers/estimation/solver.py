@@ -175,7 +175,8 @@ class Solution:
         """The estimates that have these loadings; exactly 0 where only rounding error is left."""
         values = loadings @ effects
         start = int(self.design.has_intercept)
-        noise = np.linalg.norm(loadings[:, start:], axis=1) * np.linalg.norm(effects[start:])
+        own, rest = loadings[:, start:], effects[start:]
+        noise = np.sqrt((own * own).sum(axis=1)) * np.sqrt(rest @ rest)
         noise += np.abs(loadings[:, :start] @ effects[:start])
         return np.where(np.abs(values) <= 16 * EPSILON * noise, 0.0, values)
 

@@ -95,7 +95,7 @@ def _notes(basis: Basis, type: int, tests: list[TermTest]) -> list[str]:
         notes += _robust_cautions(type, tests)
     if aliased := [term_label(test.term) for test in tests if not test.hypothesis.df]:
         notes.append(f"Aliased with other terms, with nothing to test: {listing(aliased)}.")
-    elif basis.solution.aliased.size and _has_lost_df(basis.solution):
+    elif basis.solution.rank < len(design.products) and _has_lost_df(basis.solution):
         notes.append("Empty cells or aliasing leave some effects not estimable, which costs df.")
     if not design.has_intercept:
         measured = "sums of squares" if isinstance(basis, Ordinary) else "effects"
