@@ -109,12 +109,13 @@ def _of_block(block: Block) -> list[Point]:
 
 
 def _outputs(cell: NotebookNode) -> list[Point]:
-    """A slide for each figure, and one for the rest, with its code if that is short."""
+    """A slide for each figure or large table, and one for the rest, with its code if short."""
     if not cell.outputs:
         return [] if is_folded(cell) else [Point("aside", [cell])]
     found = []
-    for are_figures, run in groupby(cell.outputs, is_figure):
-        for outputs in [[output] for output in run] if are_figures else [list(run)]:
+    for are_figures, group in groupby(cell.outputs, is_figure):
+        run = list(group)
+        for outputs in [[output] for output in run] if are_figures or _is_crowded(run) else [run]:
             part = deepcopy(cell)
             part.outputs = outputs
             kind = "explorer" if is_explorer(outputs[0]) else "figure" if are_figures else "output"
@@ -123,6 +124,13 @@ def _outputs(cell: NotebookNode) -> list[Point]:
                 found[-1].notes.append(text(f"```python\n{cell.source}\n```"))
                 part.source = ""
     return found
+
+
+def _is_crowded(outputs: list[NotebookNode]) -> bool:
+    """Whether these are several tables that, with their titles and notes, overfill a slide."""
+    forms = [output.get("data", {}) for output in outputs]
+    tables = [form.get("text/plain", "") for form in forms if "<table" in form.get("text/html", "")]
+    return len(tables) > 1 and sum(len(table.splitlines()) for table in tables) > MOST_LINES
 
 
 def _lines(outputs: list[NotebookNode]) -> int:

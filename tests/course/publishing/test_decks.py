@@ -82,6 +82,15 @@ def test_each_point_has_a_slide_and_the_prose_around_it_in_its_notes(deck):
     assert slides[1].img["alt"] == "Four groups"
 
 
+@pytest.mark.parametrize(("lines", "tables"), [(4, [2]), (8, [1, 1])])
+def test_two_tables_share_a_slide_only_if_they_are_small(deck, lines, tables):
+    table = new_output(
+        "display_data", {"text/html": "<table></table>", "text/plain": "1\n" * lines}
+    )
+    slides = deck(code("show()", outputs=[table, table]))
+    assert [len(slide.select("main table")) for slide in slides] == tables
+
+
 def test_an_answer_is_revealed_and_a_proof_is_spoken(deck):
     question, theorem = deck(
         text(f"**Quick question.** Why?\n\n{fold('Answer', 'Because.')}"),
