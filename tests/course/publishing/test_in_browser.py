@@ -130,6 +130,15 @@ def test_no_page_is_wider_than_a_phone(built, page):
     assert too_wide == []
 
 
+def test_a_phone_shows_the_last_column_of_a_table_of_comparisons(built, page):
+    page.set_viewport_size({"width": 390, "height": 740})
+    page.goto(next(built.glob("site/**/02_*.html")).as_uri())
+    page.wait_for_function("""() => {
+        const tables = [...document.querySelectorAll(".glm-result table")];
+        return tables.length && tables.every(table => table.scrollWidth <= table.clientWidth);
+    }""")
+
+
 def test_the_site_can_be_searched(built, page):
     page.goto(f"{(built / 'site/search.html').as_uri()}?q=honeybee")
     page.get_by_text("Search finished").wait_for()

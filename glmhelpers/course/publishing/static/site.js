@@ -1,4 +1,5 @@
 const SMALLEST_FORMULA = 0.6; // of its natural width; any narrower and it scrolls instead
+const SMALLEST_TABLE = 9.5; // pixels of text; the same goes for it
 const SHORT_CODE = 14; // characters that stay on one line in a table, as a formula should
 const LONG_CELL = 25; // characters; a table with a longer cell is one of words, not of numbers
 
@@ -28,14 +29,31 @@ function stackWideTables() {
   }
 }
 
-window.addEventListener("resize", stackWideTables);
+// A table of numbers shrinks instead, if that lets its last column be seen.
+function shrinkWideTables() {
+  for (const table of document.querySelectorAll("article table:not(.gh-stacked)")) {
+    const frame = table.closest(".glm-result table, .text_html, .table-wrapper") ?? table;
+    const overflows = () => frame.scrollWidth > frame.clientWidth;
+    table.style.fontSize = "";
+    let size = parseFloat(getComputedStyle(table).fontSize);
+    while (overflows() && (size -= 0.25) >= SMALLEST_TABLE) table.style.fontSize = `${size}px`;
+    if (overflows()) table.style.fontSize = "";
+  }
+}
+
+function fitTables() {
+  stackWideTables();
+  shrinkWideTables();
+}
+
+window.addEventListener("resize", fitTables);
 
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   for (const formula of document.querySelectorAll("div.math svg[width$='ex']")) {
     formula.style.minWidth = `${SMALLEST_FORMULA * parseFloat(formula.getAttribute("width"))}ex`;
   }
-  stackWideTables();
+  fitTables();
   // Typesetting has moved everything down, the place that a link leads to included.
   document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
 });
