@@ -162,5 +162,6 @@ def test_full_headings_change_nothing_else():
     assert full == ["row,df,Sum of squares,Mean square,F,p", *short[1:]]
     means = CORN.means("fert").to_markdown(headings="full")
     assert "| fert | Estimate | SE | df | Lower limit | Upper limit |" in means
+    assert CORN.means("fert").pairs().to_csv(headings="full").startswith("Contrast,Estimate,")
     with pytest.raises(gh.GLMError, match="headings"):
         anova.to_latex(headings="long")

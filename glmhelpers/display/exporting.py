@@ -58,12 +58,14 @@ FULL_HEADINGS = {
 }
 
 
-def column_headings(columns: Iterable[object], headings: str) -> list[str]:
+def header(labels: list[str], columns: Iterable[object], headings: str) -> list[str]:
+    """The headings of the row labels and then of the columns. A factor keeps the user's name."""
     check_choice("style of headings", headings, ["short", "full"])
     names = [str(name) for name in columns]
     if headings == "short":
-        return names
-    return [FULL_HEADINGS.get(n, n[:1].upper() + n[1:].replace("_", " ")) for n in names]
+        return labels + names
+    labels = ["Contrast" if label == "contrast" else label for label in labels]
+    return labels + [FULL_HEADINGS.get(n, n[:1].upper() + n[1:].replace("_", " ")) for n in names]
 
 
 def markdown_text(text: str) -> str:

@@ -181,7 +181,7 @@ class Result(Guided):
         """
         names = ["row" if name is None else name for name in self.table.index.names]
         flat = self.table.reset_index(names=names, allow_duplicates=True)
-        header = [*names, *exporting.column_headings(self.table.columns, headings)]
+        header = exporting.header(names, self.table.columns, headings)
         text = exporting.csv_text([header, *flat.itertuples(index=False)])
         return _saved(text, path, "utf-8-sig")  # Excel needs the mark to read accents
 
@@ -196,7 +196,7 @@ class Result(Guided):
             [*map(str, label), *cells] for label, cells in zip(labels, shown.values, strict=True)
         ]
         numeric = [False] * len(names) + [dtype.kind in "fiu" for dtype in self.table.dtypes]
-        return [*names, *exporting.column_headings(shown.columns, headings)], rows, numeric
+        return exporting.header(names, shown.columns, headings), rows, numeric
 
     def _shown_notes(self) -> list[str]:
         if len(self.table) <= MOST_ROWS_SHOWN:
